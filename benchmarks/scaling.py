@@ -17,8 +17,8 @@ from time import perf_counter, process_time
 import numpy as np
 
 import lemmacheck
-from lemmacheck.audit.papers import bundled_paper
-from lemmacheck.language.files import claim_files, read_drafts
+from lemmacheck.files.claims import claim_files, read_drafts
+from lemmacheck.files.papers import bundled_paper
 
 Line = tuple[str, str, str, str]  # what is compared, the two times, their ratio, the target
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from lemmacheck.audit import executors, verdict
-from lemmacheck.evaluate.reading import Finding
 from lemmacheck.prove.proof import Proof
+from lemmacheck.trusted.judge.reading import Finding
 
 TRUE = {"id": "square", "show": "x^2 >= 0"}
 FALSE = {"id": "growth", "where": "Lemma 1.1", "show": "x^2 >= x"}

@@ -8,9 +8,9 @@ from collections import Counter
 import pytest
 
 from lemmacheck.audit.certificates import draft_json
-from lemmacheck.audit.papers import bundled_paper
-from lemmacheck.audit.studies import read_studies
-from lemmacheck.language.files import claim_files, read_drafts
+from lemmacheck.files.claims import claim_files, read_drafts
+from lemmacheck.files.papers import bundled_paper
+from lemmacheck.files.studies import read_studies
 from lemmacheck.report.markdown import plain
 from lemmacheck.report.saving import certificate_name
 from mirrorprox import FLOAT64

@@ -16,7 +16,7 @@ def test_the_wheel_is_complete_and_runs_away_from_the_checkout(python, checkout,
     papers = {"papers" / path for path in files(checkout / "lemmas")}
     assert files(site / "lemmacheck") == files(checkout / "verify" / "lemmacheck") | papers
 
-    where = "from lemmacheck.audit.papers import bundled_paper; print(bundled_paper())"
+    where = "from lemmacheck.files.papers import bundled_paper; print(bundled_paper())"
     assert Path(python("-c", where, cwd=tmp_path, first=site).stdout.strip()).is_relative_to(site)
     run = python(site / "bin" / "lemmacheck", "audit", "--only", "holder", "--json", cwd=tmp_path, first=site)
     assert ([claim["id"] for claim in json.loads(run.stdout)["claims"]], run.returncode) == (["holder"], 0)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from lemmacheck.audit.results import Verdict
+from lemmacheck.results import Verdict
 
 # Each bug: the file, the right text, the wrong text, and the claim that notices.
 BUGS = {
@@ -40,11 +40,11 @@ BUGS = {
 # Without `uses`, since the claims that a proof cites take time and play no part in the search.
 AUDIT = """
 import json, sys, mirrorprox
-from lemmacheck.audit.papers import bundled_paper
-from lemmacheck.audit.results import Budget
+from lemmacheck.files.papers import bundled_paper
+from lemmacheck.results import Budget
 from lemmacheck.audit.verdict import Inconsistent, audit_claim
 from lemmacheck.language.claim import check
-from lemmacheck.language.files import claim_files, read_drafts
+from lemmacheck.files.claims import claim_files, read_drafts
 from lemmacheck.settings.catalogue import VOCABULARIES
 
 def verdict(draft):

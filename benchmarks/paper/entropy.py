@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import islice
 
 from lemmacheck.audit.growth import keeps_rising
-from lemmacheck.audit.studies import Chart, Series, Study
+from lemmacheck.files.studies import Chart, Series, Study
 from lemmacheck.settings.families import slow_game
 from mirrorprox import FLOAT64, Entropy, Game, Multiprecision, Product, universal_mirror_prox
 

@@ -21,8 +21,8 @@ from regimes import (
     regimes,
 )
 
-from lemmacheck.audit.papers import bundled_paper
-from lemmacheck.audit.studies import FORMAT, Chart, Series, Study
+from lemmacheck.files.papers import bundled_paper
+from lemmacheck.files.studies import FORMAT, Chart, Series, Study
 
 COMMAND = "python benchmarks/paper/record.py"
 LAST = f"{TIMES[-1]:,}"

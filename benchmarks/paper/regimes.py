@@ -5,7 +5,7 @@ from itertools import count, islice
 import numpy as np
 from scipy.stats import t as student
 
-from lemmacheck.audit.studies import Chart, Series
+from lemmacheck.files.studies import Chart, Series
 from mirrorprox import FLOAT64, Ball, Box, Game, Polyhedral, Product, Quadratic, Simplex, universal_mirror_prox
 
 INSTANCES, DIMENSION, NOISE = 12, 8, 0.5

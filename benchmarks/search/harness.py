@@ -7,9 +7,9 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any, TypeVar
 
-from lemmacheck.audit.papers import bundled_paper, gather
-from lemmacheck.audit.worker import ENVIRONMENT
+from lemmacheck.files.papers import bundled_paper, gather
 from lemmacheck.language.claim import Claim
+from lemmacheck.workers.process import ENVIRONMENT
 
 T = TypeVar("T")
 

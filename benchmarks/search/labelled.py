@@ -14,16 +14,16 @@ from typing import Any
 
 from flint import fmpq
 
-from lemmacheck.audit.papers import load
-from lemmacheck.audit.worker import RECURSION_LIMIT
-from lemmacheck.evaluate.exact import Exact
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.reading import Finding
-from lemmacheck.evaluate.scalar import Evaluation
+from lemmacheck.files.papers import load
 from lemmacheck.language.claim import Claim, Draft, check
 from lemmacheck.language.statement import Input, Statement, Value
 from lemmacheck.language.tree import Kind
 from lemmacheck.language.values import read_number
+from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.trusted.judge.exact import Exact
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reading import Finding
+from lemmacheck.workers.process import RECURSION_LIMIT
 
 OWN_FILES = sorted((Path(__file__).parent / "claims").glob("*.toml"))
 

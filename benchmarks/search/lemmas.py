@@ -2,8 +2,8 @@
 
 from harness import in_parallel, options, paper, table
 
-from lemmacheck.audit.results import Budget, Result, Verdict
 from lemmacheck.audit.verdict import audit_claim
+from lemmacheck.results import Budget, Result, Verdict
 
 FALSE = ("lemma-3.1", "proposition-b.1")
 

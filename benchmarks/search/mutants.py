@@ -17,14 +17,14 @@ from labelled import OWN_FILES, Labelled, read_labelled
 from peers import outcome
 
 from lemmacheck.audit.verdict import WORK
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.reading import Example, Finding
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.language.tree import Element, Expr, Reduce, call, map_children, number, walk
 from lemmacheck.search.ledger import Record
 from lemmacheck.search.meter import Meter
-from lemmacheck.search.search import Search
+from lemmacheck.search.portfolio import Search
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reading import Example, Finding
 
 Mutation = Callable[[Statement, Example | None], Iterator[Statement]]
 

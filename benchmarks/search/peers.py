@@ -12,13 +12,13 @@ from harness import in_parallel, options, share, table
 from labelled import OWN_FILES, Labelled, read_labelled
 from rivals import Enough, Values, by_evolution, by_hypothesis
 
-from lemmacheck.audit.results import Budget, Verdict
 from lemmacheck.audit.verdict import audit_claim
-from lemmacheck.audit.worker import Lost, Worker
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.reading import Finding
 from lemmacheck.language.statement import Statement, Value
 from lemmacheck.language.tree import Kind
+from lemmacheck.results import Budget, Verdict
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reading import Finding
+from lemmacheck.workers.process import Lost, Worker
 
 TOOLS = ("lemmacheck", "Hypothesis", "evolution", "Z3")
 

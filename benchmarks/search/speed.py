@@ -13,13 +13,13 @@ from harness import in_parallel, options, paper, table
 from hypothesis import strategies as st
 from rivals import Enough, run_hypothesis
 
-from lemmacheck.audit.results import Budget
 from lemmacheck.audit.verdict import audit_claim
 from lemmacheck.language.claim import Claim
+from lemmacheck.results import Budget
 from lemmacheck.search.hunt import Hunt
+from lemmacheck.search.inputs.shapes import shaped
 from lemmacheck.search.meter import Meter
-from lemmacheck.search.sample import sample_at
-from lemmacheck.search.shapes import shaped
+from lemmacheck.search.methods.sampling import sample_at
 
 N, STEPS = 20, 50
 HUNGRY = ("lemma-a.1-repaired", "eq-39", "theorem-4.2-explicit")

@@ -1,13 +1,13 @@
 import pytest
 
 from lemmacheck.audit.growth import keeps_rising
-from lemmacheck.audit.results import Budget
 from lemmacheck.audit.verdict import audit_claim
-from lemmacheck.evaluate.judge import judge
 from lemmacheck.evaluate.sampled import estimate
 from lemmacheck.language.claim import Context, Draft, check
+from lemmacheck.results import Budget
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.families import Member, families
+from lemmacheck.trusted.judge.judge import judge
 
 N = {"n": "int"}
 TERMS = {"n": "int", "a": "real[1..n]"}

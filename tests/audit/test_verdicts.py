@@ -1,8 +1,8 @@
 import pytest
 
-from lemmacheck.audit.papers import load
-from lemmacheck.audit.results import Budget, Verdict
 from lemmacheck.audit.schedule import audit_claims
+from lemmacheck.files.papers import load
+from lemmacheck.results import Budget, Verdict
 
 # The judge cannot take the floor of a ball around an integer, though at any precision the sides are far apart.
 UNCERTIFIABLE = "sqrt(abs(sin(D)^2 + cos(D)^2 - 1)) + 1/floor(sin(D)^2 + cos(D)^2 + 1) >= 5"

@@ -8,13 +8,14 @@ from random import Random
 import numpy as np
 import pytest
 
-from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge, Work
-from lemmacheck.evaluate.exact import Exact
-from lemmacheck.evaluate.examine import Examination
-from lemmacheck.evaluate.judge import judge
+from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
+from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.rounded import Rounded
 from lemmacheck.evaluate.scores import OUTSIDE, assess
-from lemmacheck.language.text import link_text
+from lemmacheck.trusted.judge.exact import Exact
+from lemmacheck.trusted.judge.examine import Examination
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.typeset.text import link_text
 
 CASES = int(os.environ.get("LEMMACHECK_CASES", "300"))
 

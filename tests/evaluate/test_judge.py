@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 from flint import arb, ctx
 
-from lemmacheck.evaluate.batch import Batch, TooLarge, Work
-from lemmacheck.evaluate.exact import Exact
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.reals import Unsettled
+from lemmacheck.evaluate.batch import Batch, TooLarge
+from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.scores import assess
 from lemmacheck.settings.examples import examples
+from lemmacheck.trusted.judge.exact import Exact
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reals import Unsettled
 
 ZERO = "(sqrt(2)^2 - 2)"  # a ball around zero
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from lemmacheck.language.errors import InputError
-from lemmacheck.language.text import link_text
+from lemmacheck.typeset.text import link_text
 
 CLAIM = '[[claim]]\nid = "c"\nvars = { n = "int", x = "real", a = "real[1..n]" }\nshow = "x <= 1"\n'
 

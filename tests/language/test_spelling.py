@@ -2,8 +2,8 @@
 
 import pytest
 
+from lemmacheck.files.claims import inline_draft
 from lemmacheck.language.errors import InputError, InputWarning
-from lemmacheck.language.files import inline_draft
 from lemmacheck.language.parser import parse_formula
 
 CLEAN = """[[claim]]

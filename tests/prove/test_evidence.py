@@ -4,8 +4,7 @@ from random import Random
 
 import pytest
 
-from lemmacheck.audit.papers import bundled_paper, gather
-from lemmacheck.language.text import link_text
+from lemmacheck.files.papers import bundled_paper, gather
 from lemmacheck.prove.methods import arithmetic
 from lemmacheck.prove.products import products
 from lemmacheck.prove.proof import Premise
@@ -14,6 +13,7 @@ from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.terms import relate
 from lemmacheck.search.typical import typical_inputs
+from lemmacheck.typeset.text import link_text
 
 
 def false_facts(claim, premises, monkeypatch, most=60):

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pytest
 
+from lemmacheck.files.facts import declared_facts
 from lemmacheck.language.claim import Draft, check
 from lemmacheck.language.tree import substitute
 from lemmacheck.prove.terms import map_sides
 from lemmacheck.search.meter import Meter
-from lemmacheck.search.reference import Reference
-from lemmacheck.search.search import Search
+from lemmacheck.search.methods.reference import Reference
+from lemmacheck.search.portfolio import Search
 from lemmacheck.settings.catalogue import VOCABULARIES
-from lemmacheck.settings.facts import declared_facts
 from lemmacheck.settings.transfer import carry, is_special_case
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from lemmacheck.audit.papers import bundled_paper, load
-from lemmacheck.language.files import claim_files
+from lemmacheck.files.claims import claim_files
+from lemmacheck.files.papers import bundled_paper, load
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import call, number
 from lemmacheck.prove import solver

@@ -2,9 +2,9 @@ import pickle
 
 import pytest
 
-from lemmacheck.language.text import link_text
 from lemmacheck.prove.proof import Proof, Unproved
 from lemmacheck.prove.prover import contradiction, prove
+from lemmacheck.typeset.text import link_text
 
 POSITIVE = "forall(i=1..n, a[i] > 0)"
 NON_NEGATIVE = "forall(i=1..n, a[i] >= 0)"

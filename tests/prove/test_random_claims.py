@@ -5,14 +5,14 @@ from fractions import Fraction
 
 import pytest
 
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.reading import Finding
-from lemmacheck.language.text import link_text
 from lemmacheck.prove import evidence, products
 from lemmacheck.prove.proof import Proof
 from lemmacheck.prove.prover import contradiction, prove
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.terms import relate
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reading import Finding
+from lemmacheck.typeset.text import link_text
 
 VALUES = [Fraction(v) for v in ("0", "0", "1", "1", "-1", "2", "-2", "1/2", "-1/3", "4", "1/9")]
 RELATIONS = ["<=", "<=", ">=", ">=", "<", ">", "=", "!="]

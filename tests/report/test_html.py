@@ -6,15 +6,15 @@ from html.parser import HTMLParser
 
 import pytest
 
-from lemmacheck.audit.manifest import Display, Paper, Role
-from lemmacheck.audit.results import Audit, Budget, Growth, LinkResult, Profile, Result, Trace, Verdict
-from lemmacheck.audit.studies import Chart, Series, Study
-from lemmacheck.evaluate.reading import Example, Finding, Reading
+from lemmacheck.files.manifest import Display, Paper, Role
+from lemmacheck.files.studies import Chart, Series, Study
 from lemmacheck.language.claim import Context, Draft, check
 from lemmacheck.prove.proof import Proof, Step, Unproved
 from lemmacheck.report import examples, html, typeset
 from lemmacheck.report.html import page
+from lemmacheck.results import Audit, Budget, Growth, LinkResult, Profile, Result, Trace, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
+from lemmacheck.trusted.judge.reading import Example, Finding, Reading
 
 MARKUP = "<script>alert(\"x\")</script> & 'y'"
 REAL_X = Context({"x": "real"})

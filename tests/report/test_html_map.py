@@ -4,10 +4,10 @@ from itertools import combinations
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lemmacheck.audit.results import LinkResult, Result, Verdict
 from lemmacheck.language.claim import Draft, check
 from lemmacheck.report.proofmap import BOX_HEIGHT, proof_map
 from lemmacheck.report.standing import Standing
+from lemmacheck.results import LinkResult, Result, Verdict
 
 CLAIM = check(Draft("", "0 <= 1"), {})
 

@@ -4,12 +4,12 @@ import re
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lemmacheck.audit.results import Growth, Profile, Trace
-from lemmacheck.audit.studies import Chart, Series
+from lemmacheck.files.studies import Chart, Series
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import number
 from lemmacheck.report.plots import BOTTOM, LEFT, RIGHT, TOP, chart_plot
 from lemmacheck.report.tightness import growth_plot, profile_plot, trace_plot
+from lemmacheck.results import Growth, Profile, Trace
 
 EXPLICIT = Link((), number(0), "<=", number(1))
 ASYMPTOTIC = Link((), number(0), "<=", number(1), asymptotic=True)

@@ -1,11 +1,11 @@
 import pytest
 
-from lemmacheck.audit.papers import bundled_paper, gather
-from lemmacheck.evaluate.judge import judge
+from lemmacheck.files.papers import bundled_paper, gather
 from lemmacheck.language.claim import Claim, Context, Draft, check
 from lemmacheck.search.meter import Meter
-from lemmacheck.search.search import Search
+from lemmacheck.search.portfolio import Search
 from lemmacheck.settings.catalogue import VOCABULARIES
+from lemmacheck.trusted.judge.judge import judge
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,8 @@
 import pytest
 
 from lemmacheck.audit import sharpest as module
-from lemmacheck.audit.results import Budget
 from lemmacheck.language.errors import InputError
+from lemmacheck.results import Budget
 
 
 @pytest.fixture

@@ -9,17 +9,18 @@ from random import Random
 import numpy as np
 import pytest
 
-from lemmacheck.evaluate.batch import Batch, BatchEvaluation, Work
-from lemmacheck.evaluate.exact import Exact
-from lemmacheck.evaluate.examine import Examination
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.scalar import Evaluation
+from lemmacheck.evaluate.batch import Batch, BatchEvaluation
+from lemmacheck.evaluate.cost import Work
 from lemmacheck.language.claim import Context, Draft, check
 from lemmacheck.language.names import Sequence, Signature
 from lemmacheck.language.tree import Kind
 from lemmacheck.settings.catalogue import SETTINGS, VOCABULARIES
 from lemmacheck.settings.describe import describe
 from lemmacheck.settings.examples import examples
+from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.trusted.judge.exact import Exact
+from lemmacheck.trusted.judge.examine import Examination
+from lemmacheck.trusted.judge.judge import judge
 
 CASES = int(os.environ.get("LEMMACHECK_CASES", "300")) // 60
 OWN = {"u": "point", "v": "point", "w": "inner point", "h": "vector", "s": "real"}

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from lemmacheck.audit.executors import executor
-from lemmacheck.audit.logs import bound
-from lemmacheck.audit.papers import assuming, gather, select
-from lemmacheck.audit.results import Budget, LinkResult, Result, Verdict
 from lemmacheck.audit.schedule import audit_claims
-from lemmacheck.audit.worker import RECURSION_LIMIT
+from lemmacheck.files.papers import assuming, gather, select
 from lemmacheck.language.errors import InputError, InputWarning
+from lemmacheck.monitor.logs import bound
+from lemmacheck.results import Budget, LinkResult, Result, Verdict
+from lemmacheck.workers.process import RECURSION_LIMIT
 
 __all__ = ["InputError", "InputWarning", "LinkResult", "Result", "Verdict", "check"]
 

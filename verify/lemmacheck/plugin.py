@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from lemmacheck.audit.results import Result
     from lemmacheck.language.claim import Claim
+    from lemmacheck.results import Result
 
 _AHEAD = 16  # tests under way for each worker: enough to keep it busy while most of them wait for a shared premise
 _RUNNER = pytest.StashKey["_Runner"]()
@@ -72,7 +72,7 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
 
 class ClaimFile(pytest.File):
     def collect(self) -> list[ClaimTest]:
-        from lemmacheck.audit.papers import holds_only_contexts
+        from lemmacheck.files.papers import holds_only_contexts
 
         return [] if holds_only_contexts(self.path) else _tests(self, self.path)
 
@@ -83,8 +83,8 @@ class ClaimTest(pytest.Item):
         self.claims = claims  # by id: its own, and at least those that it uses
 
     def runtest(self) -> None:
-        from lemmacheck.audit.worker import Failed
         from lemmacheck.report.terminal import details, headline
+        from lemmacheck.workers.process import Failed
 
         try:
             result = _runner(self.session).result(self)
@@ -110,10 +110,10 @@ class ClaimTest(pytest.Item):
 
 
 def _tests(parent: pytest.Collector, path: Path) -> list[ClaimTest]:
-    from lemmacheck.audit.papers import gather
-    from lemmacheck.audit.worker import RECURSION_LIMIT
+    from lemmacheck.files.papers import gather
     from lemmacheck.language.errors import InputError
     from lemmacheck.report.terminal import printable
+    from lemmacheck.workers.process import RECURSION_LIMIT
 
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, RECURSION_LIMIT))
@@ -138,7 +138,7 @@ class _Runner:
 
     def __init__(self, session: pytest.Session) -> None:
         from lemmacheck.audit.executors import LocalWorkers, Remembering, cores
-        from lemmacheck.audit.results import Budget
+        from lemmacheck.results import Budget
 
         # Under xdist each process has one core, and does not know in advance which tests it will be given.
         alone = not hasattr(session.config, "workerinput")
@@ -161,8 +161,8 @@ class _Runner:
         self._workers.close()
 
     def _audit(self, test: ClaimTest) -> Result:
-        from lemmacheck.audit.papers import select
         from lemmacheck.audit.schedule import audit_claims
+        from lemmacheck.files.papers import select
 
         needed = select(list(test.claims.values()), [test.name])
         return next(result for result in audit_claims(needed, self._budget, self._executor) if result.id == test.name)

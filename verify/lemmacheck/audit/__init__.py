@@ -1,1 +1,1 @@
-"""Budgets, workers, verdicts, and what rests on what."""
+"""From claims to verdicts, and what rests on what."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.reading import Finding, Reading
+from lemmacheck.files.decoding import read_text
 from lemmacheck.language.claim import Context, Draft, check
-from lemmacheck.language.decoding import read_text
 from lemmacheck.language.errors import InputError
 from lemmacheck.language.statement import Statement
 from lemmacheck.language.values import read_input, read_number
 from lemmacheck.settings.catalogue import VOCABULARIES
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reading import Finding, Reading
 
 FORMAT = 1
 MAX_BYTES = 200_000_000

@@ -14,11 +14,11 @@ from typing import Any
 from uuid import uuid4
 
 from lemmacheck.audit.executors import LocalWorkers, cores, patience
-from lemmacheck.audit.results import Budget, Result
-from lemmacheck.audit.worker import AUDITORS, RECURSION_LIMIT, Lost
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import InputError
 from lemmacheck.prove.proof import Premise
+from lemmacheck.results import Budget, Result
+from lemmacheck.workers.process import AUDITORS, RECURSION_LIMIT, Lost
 
 CONNECTING = 10.0  # seconds to wait for the scheduler
 DESERTED = 20.0  # seconds to wait for a worker, when the cluster has none

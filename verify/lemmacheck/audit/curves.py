@@ -7,14 +7,14 @@ from statistics import median
 
 import numpy as np
 
-from lemmacheck.audit.results import Profile, Trace
-from lemmacheck.evaluate.exact import Exact
-from lemmacheck.evaluate.examine import Examination
-from lemmacheck.evaluate.reading import Example, Finding
-from lemmacheck.evaluate.reals import NoValue
 from lemmacheck.evaluate.scores import reads_prefixes
 from lemmacheck.language.statement import Link, Statement
+from lemmacheck.results import Profile, Trace
 from lemmacheck.search.hunt import Hunt
+from lemmacheck.trusted.judge.exact import Exact
+from lemmacheck.trusted.judge.examine import Examination
+from lemmacheck.trusted.judge.reading import Example, Finding
+from lemmacheck.trusted.judge.reals import NoValue
 
 _POINTS = 40
 _BITS = 576

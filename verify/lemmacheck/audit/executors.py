@@ -7,10 +7,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from typing import Protocol
 
-from lemmacheck.audit.results import Budget, Result
-from lemmacheck.audit.worker import AUDITORS, Lost, Worker
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise
+from lemmacheck.results import Budget, Result
+from lemmacheck.workers.process import AUDITORS, Lost, Worker
 
 
 class Executor(Protocol):

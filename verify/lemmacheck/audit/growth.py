@@ -10,16 +10,16 @@ from math import isfinite
 
 import numpy as np
 
-from lemmacheck.audit.results import Growth
 from lemmacheck.evaluate.floats import Array
-from lemmacheck.evaluate.judge import judge
 from lemmacheck.evaluate.sampled import Estimate, estimate, has_expectation
 from lemmacheck.language.statement import Input, Link, Statement, Value, Variable
 from lemmacheck.language.tree import Kind
+from lemmacheck.results import Growth
 from lemmacheck.search.hunt import Hunt
-from lemmacheck.search.settle import resize, settle
+from lemmacheck.search.inputs.exact import resize, settle
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.families import Family, Member, families
+from lemmacheck.trusted.judge.judge import judge
 
 _CONFIDENCE = 2.66  # standard errors in a two-sided 99% interval, by Student's t for 64 paths
 _DOUBT = 5  # standard errors by which each of two independent samples must exceed a bound

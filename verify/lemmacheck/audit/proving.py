@@ -6,11 +6,11 @@ from functools import cache
 from time import monotonic
 from typing import Any
 
-from lemmacheck.audit.worker import Lost, Worker
 from lemmacheck.prove.proof import Premise, Proof, Unproved
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.typical import typical_inputs
+from lemmacheck.workers.process import Lost, Worker
 
 _PROOF = 0.4  # its share of a budget in seconds
 _PROOF_BACKSTOP = 60.0  # seconds; a proof's work is counted too, but Z3 does not always keep to its count

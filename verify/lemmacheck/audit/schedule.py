@@ -6,11 +6,11 @@ from dataclasses import replace
 from graphlib import TopologicalSorter
 
 from lemmacheck.audit.executors import Executor
-from lemmacheck.audit.papers import foundations
-from lemmacheck.audit.results import Budget, LinkResult, Result, Verdict
-from lemmacheck.audit.worker import Lost
+from lemmacheck.files.papers import foundations
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise
+from lemmacheck.results import Budget, LinkResult, Result, Verdict
+from lemmacheck.workers.process import Lost
 
 
 def audit_claims(claims: Sequence[Claim], budget: Budget, executor: Executor) -> Iterator[Result]:

@@ -8,21 +8,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from lemmacheck.audit.results import Budget
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.reading import Example, Finding
-from lemmacheck.evaluate.reals import NoValue
 from lemmacheck.evaluate.rounded import Rounded
-from lemmacheck.evaluate.scalar import Evaluation
 from lemmacheck.language.claim import Claim, Context, check
 from lemmacheck.language.errors import InputError, suggest
 from lemmacheck.language.parser import parse_definition
 from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.language.tree import Kind, Name, number
+from lemmacheck.results import Budget
+from lemmacheck.search.inputs.simple import mapped, rounded
 from lemmacheck.search.meter import Meter
-from lemmacheck.search.numbers import mapped, rounded
-from lemmacheck.search.search import Search
+from lemmacheck.search.portfolio import Search
 from lemmacheck.settings.catalogue import VOCABULARIES
+from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reading import Example, Finding
+from lemmacheck.trusted.judge.reals import NoValue
 
 WORK = 3.0
 """The default budget, in nominal seconds."""

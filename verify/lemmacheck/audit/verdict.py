@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from lemmacheck.audit.curves import profile, trace
 from lemmacheck.audit.growth import explain, follow
 from lemmacheck.audit.proving import find_contradiction, find_proofs, warm_up
-from lemmacheck.audit.results import Budget, Effort, Growth, LinkResult, Result, Verdict
-from lemmacheck.evaluate.reading import Example
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise, Proof, Unproved
+from lemmacheck.results import Budget, Effort, Growth, LinkResult, Result, Verdict
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.meter import Meter
-from lemmacheck.search.reference import Reference
-from lemmacheck.search.search import Search
+from lemmacheck.search.methods.reference import Reference
+from lemmacheck.search.portfolio import Search
+from lemmacheck.trusted.judge.reading import Example
 
 WORK = 0.6
 """The default budget of a search, in nominal seconds."""

@@ -25,7 +25,7 @@ app.command()(solve.solve)
 
 
 def main() -> None:
-    from lemmacheck.audit.worker import RECURSION_LIMIT, Failed
+    from lemmacheck.workers.process import RECURSION_LIMIT, Failed
 
     sys.setrecursionlimit(RECURSION_LIMIT)
     for stream in (sys.stdout, sys.stderr):

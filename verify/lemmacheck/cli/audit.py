@@ -22,9 +22,9 @@ def audit(
     seconds: Seconds = None,
 ) -> None:
     """Audit a whole paper, and write DIR/index.html, DIR/findings.md and DIR/certificates."""
-    from lemmacheck.audit.manifest import read_paper
-    from lemmacheck.audit.papers import bundled_paper, load
-    from lemmacheck.language.files import claim_files
+    from lemmacheck.files.claims import claim_files
+    from lemmacheck.files.manifest import read_paper
+    from lemmacheck.files.papers import bundled_paper, load
     from lemmacheck.report.erratum import findings
     from lemmacheck.report.saving import check_writable, save, save_certificates
 

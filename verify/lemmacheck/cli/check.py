@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from lemmacheck.audit.worker import AUDITORS
 from lemmacheck.cli.options import AsJson, Jobs, Only, Scheduler, Seconds, Seed
 from lemmacheck.cli.running import auditing, budget_from, inspecting, save_page
 from lemmacheck.language.errors import InputError
+from lemmacheck.workers.process import AUDITORS
 
 
 def check(
@@ -31,7 +31,7 @@ def check(
     if data is None and sharpest is None and scheduler is None:
         AUDITORS.warm_up()
 
-    from lemmacheck.audit.papers import assuming, gather, picked
+    from lemmacheck.files.papers import assuming, gather, picked
     from lemmacheck.report.saving import check_writable, save_certificates
 
     given, budget = given or [], budget_from(seed, seconds)

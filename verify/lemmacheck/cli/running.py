@@ -13,13 +13,13 @@ from lemmacheck.cli.options import INTERRUPTED, UNEXPECTED
 from lemmacheck.language.errors import InputError
 
 if TYPE_CHECKING:
-    from lemmacheck.audit.manifest import Paper
-    from lemmacheck.audit.results import Audit, Budget, Result
+    from lemmacheck.files.manifest import Paper
     from lemmacheck.language.claim import Claim
+    from lemmacheck.results import Audit, Budget, Result
 
 
 def budget_from(seed: int, seconds: float | None) -> "Budget":
-    from lemmacheck.audit.results import Budget
+    from lemmacheck.results import Budget
 
     if seconds is not None and not 0 < seconds < 1e7:
         raise InputError(f"--seconds: {seconds:g} is not a positive number of seconds below ten million")
@@ -43,10 +43,10 @@ def auditing(
     Of a whole `paper`, only the faults and the surprises are printed.
     """
     from lemmacheck.audit.executors import executor
-    from lemmacheck.audit.papers import select
-    from lemmacheck.audit.results import Audit
     from lemmacheck.audit.schedule import audit_claims
+    from lemmacheck.files.papers import select
     from lemmacheck.report.data import audit_json
+    from lemmacheck.results import Audit
 
     needed = select(claims, only) if only else claims
 
@@ -68,9 +68,9 @@ def inspecting(
     title: str, command: tuple[str, ...], claims: Sequence["Claim"], log: Path, as_json: bool
 ) -> Iterator["Audit"]:
     """The same, for claims that are checked on a log."""
-    from lemmacheck.audit.logs import bound
-    from lemmacheck.audit.results import Audit, Budget
+    from lemmacheck.monitor.logs import bound
     from lemmacheck.report.logs import data_json
+    from lemmacheck.results import Audit, Budget
 
     inspections = bound(claims, log)
     finished = _finish((inspection.result() for inspection in inspections), len(inspections))

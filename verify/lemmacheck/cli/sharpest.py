@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from lemmacheck.audit.certificates import FORMAT
-from lemmacheck.audit.results import Budget
 from lemmacheck.audit.sharpest import Sharpest, has_constant, sharpest
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.values import input_json
 from lemmacheck.report.terminal import printable
+from lemmacheck.results import Budget
 from lemmacheck.settings.describe import describe
 
 _SHOWN = 12

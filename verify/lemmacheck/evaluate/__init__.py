@@ -1,1 +1,1 @@
-"""The value of a tree at an input: in float64 batches, in mpmath, and before the judge."""
+"""Quick values of a tree, in float64 batches and in mpmath. Nothing here is trusted."""

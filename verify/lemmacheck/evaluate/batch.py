@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
 import numpy as np
 
-from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, constant, nearest, take
+from lemmacheck.evaluate.cost import Work
+from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, Frame, constant, nearest, take
 from lemmacheck.evaluate.recurrence import define
 from lemmacheck.language.statement import Statement
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Range, Reduce
@@ -43,27 +44,6 @@ class Batch:
         return Batch(self.sizes, {name: value[:, chosen] for name, value in self.values.items()}, len(chosen))
 
 
-@dataclass
-class Work:
-    """A count of work, in the seconds that it takes on a nominal machine. It is the same on every machine."""
-
-    seconds: float = 0.0
-    bulk: float = 0.0  # the part of them that a narrower batch would save
-    judging: float = 0.0  # what the judge would have spent on one input of each batch
-
-    def add(self, calls: float, cells: float = 0) -> None:
-        self.bulk += 2.5e-9 * cells
-        self.seconds += 8.5e-6 * calls + 2.5e-9 * cells
-
-
-@dataclass(frozen=True)
-class Frame:
-    """A value of each enclosing index, for each row."""
-
-    indices: Mapping[str, Array] = field(default_factory=dict)
-    cache: dict[Expr, Array] = field(default_factory=dict)
-
-
 class BatchEvaluation:
     """Use it inside `np.errstate(all="ignore")`.
 
@@ -71,7 +51,7 @@ class BatchEvaluation:
     """
 
     def __init__(self, statement: Statement, batch: Batch, work: Work, shaken: bool = False) -> None:
-        self.statement, self.batch, self.work = statement, batch, work
+        self.statement, self.batch, self.width, self.work = statement, batch, batch.width, work
         self.top = Frame()
         self.tables: dict[str, tuple[int, Array]] = {}
         self.unfinished: set[str] = set()  # sequences that are still being filled in

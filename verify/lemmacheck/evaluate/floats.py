@@ -1,12 +1,23 @@
 """The operators and built-in functions on float64 arrays. NaN stands for "no value", and is never lost."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lemmacheck.language.tree import Expr
+
 Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A value of each enclosing index, for each row."""
+
+    indices: Mapping[str, Array] = field(default_factory=dict)
+    cache: dict[Expr, Array] = field(default_factory=dict)
 
 
 def _divide(a: Array, b: Array) -> Array:

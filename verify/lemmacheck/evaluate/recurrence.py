@@ -1,20 +1,16 @@
 """Sequences defined by `let`, in float64 batches. Only a non-linear recurrence needs a loop over its index."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array
+from lemmacheck.evaluate.cost import Work
+from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, Frame
 from lemmacheck.language.algebra import affine, offset
 from lemmacheck.language.statement import Piece, Stage
-from lemmacheck.language.tree import Call, Element, Expr, Number, Reduce, walk
-
-if TYPE_CHECKING:
-    from lemmacheck.evaluate.batch import BatchEvaluation
+from lemmacheck.language.tree import Call, Element, Expr, Number, Range, Reduce, walk
 
 Step = Callable[[int], Any]  # a row; or for a batch of one input a scalar, which NumPy handles far faster
 
@@ -26,10 +22,24 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 }
 
 
-def define(evaluation: BatchEvaluation, stage: Stage) -> None:
+class Evaluating(Protocol):
+    """What a recurrence needs from the evaluation of a batch."""
+
+    width: int
+    work: Work
+    tables: dict[str, tuple[int, Array]]
+    unfinished: set[str]
+
+    def value(self, node: Expr, frame: Frame) -> Array: ...
+    def span(self, over: Range) -> range: ...
+    def reserve(self, rows: float) -> None: ...
+    def at(self, index: str, values: Array | range) -> Frame: ...
+
+
+def define(evaluation: Evaluating, stage: Stage) -> None:
     """Add the elements of one stage to the evaluation's tables."""
     for piece in stage:
-        evaluation.tables.setdefault(piece.sequence, (0, np.empty((0, evaluation.batch.width))))
+        evaluation.tables.setdefault(piece.sequence, (0, np.empty((0, evaluation.width))))
     pieces = [(piece, span) for piece in stage if (span := evaluation.span(piece.over))]
     for piece, span in pieces:
         _widen(evaluation, piece.sequence, span)
@@ -39,17 +49,17 @@ def define(evaluation: BatchEvaluation, stage: Stage) -> None:
     evaluation.unfinished -= names
 
 
-def _widen(evaluation: BatchEvaluation, name: str, span: range) -> None:
+def _widen(evaluation: Evaluating, name: str, span: range) -> None:
     first, old = evaluation.tables[name]
     first = first if len(old) else span.start
     start, stop = min(first, span.start), max(first + len(old), span.stop)
     evaluation.reserve(stop - start)
-    table = np.full((stop - start, evaluation.batch.width), np.nan)
+    table = np.full((stop - start, evaluation.width), np.nan)
     table[first - start : first - start + len(old)] = old
     evaluation.tables[name] = start, table
 
 
-def _at_once(evaluation: BatchEvaluation, piece: Piece, span: range) -> bool:
+def _at_once(evaluation: Evaluating, piece: Piece, span: range) -> bool:
     """Fill in a piece that is explicit, or affine in the element before."""
     first, table = evaluation.tables[piece.sequence]
     frame, rows = evaluation.at(piece.over.index, span), slice(span.start - first, span.stop - first)
@@ -83,7 +93,7 @@ def scan(factors: Array, terms: Array) -> None:
         reach *= 2
 
 
-def _in_order(evaluation: BatchEvaluation, pieces: list[tuple[Piece, range]]) -> None:
+def _in_order(evaluation: Evaluating, pieces: list[tuple[Piece, range]]) -> None:
     steps = [
         (span, *evaluation.tables[p.sequence], stepper(evaluation, p.body, p.over.index, span)) for p, span in pieces
     ]
@@ -94,12 +104,12 @@ def _in_order(evaluation: BatchEvaluation, pieces: list[tuple[Piece, range]]) ->
     evaluation.work.add(0.15 * sum(len(span) for _, span in pieces))
 
 
-def stepper(evaluation: BatchEvaluation, node: Expr, index: str, span: range) -> Step:
+def stepper(evaluation: Evaluating, node: Expr, index: str, span: range) -> Step:
     """The value of `node` at the k-th index of a span, while some sequences are unfinished.
 
     Whatever does not depend on them is computed beforehand, for all indices at once.
     """
-    frame, width = evaluation.at(index, span), evaluation.batch.width
+    frame, width = evaluation.at(index, span), evaluation.width
 
     def build(node: Expr) -> Step:
         if evaluation.unfinished.isdisjoint(node.free):
@@ -127,7 +137,7 @@ def stepper(evaluation: BatchEvaluation, node: Expr, index: str, span: range) ->
     return build(node)
 
 
-def _running(evaluation: BatchEvaluation, node: Reduce, index: str, span: range) -> Step | None:
+def _running(evaluation: Evaluating, node: Reduce, index: str, span: range) -> Step | None:
     """A reduction whose range gains one term at each step needs only that term."""
     over, shift = node.over, offset(node.over.hi, index)
     if shift is None or not isinstance(over.lo, Number) or over.lo.value % 1 or index in node.body.free:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
-from lemmacheck.evaluate.reals import SAFE_ROOT, Undefined, Unsettled
+from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled
 from mirrorprox.arithmetic import Multiprecision
 
 _LARGEST_ARGUMENT = 2.0**200  # mpmath works for as long as an argument of exp or sin is long

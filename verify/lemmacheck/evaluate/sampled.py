@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemmacheck.evaluate.batch import Batch, BatchEvaluation, Frame, TooLarge, Work
-from lemmacheck.evaluate.floats import Array
+from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
+from lemmacheck.evaluate.cost import Work
+from lemmacheck.evaluate.floats import Array, Frame
 from lemmacheck.evaluate.scores import measure
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.language.tree import Call, Expr, walk

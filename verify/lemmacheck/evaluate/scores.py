@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lemmacheck.evaluate.batch import Batch, BatchEvaluation, Frame, Work
-from lemmacheck.evaluate.floats import Array, take
+from lemmacheck.evaluate.batch import Batch, BatchEvaluation
+from lemmacheck.evaluate.cost import Work
+from lemmacheck.evaluate.floats import Array, Frame, take
 from lemmacheck.language.statement import Link, Piece, Statement
 from lemmacheck.language.tree import Call, Expr, Number, Reduce, walk
 

@@ -1,1 +1,1 @@
-"""The claim language: text to a checked tree, and a tree back to text, LaTeX and MathML."""
+"""The claim language: text to a checked tree."""

@@ -3,7 +3,11 @@
 import re
 import unicodedata
 
-from lemmacheck.language.symbols import GREEK
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon eps zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδϵεζηθικλμνξπρστυϕχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
 
 MINUSES = "−–‐‑‒﹣－"
 INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"  # zero-width marks, which come with text that is pasted

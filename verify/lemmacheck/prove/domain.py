@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import chain
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.text import link_text, text
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Range, Reduce, call
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.proof import Proof, Unproved, conclude, unspoken
 from lemmacheck.prove.scope import Scope
 from lemmacheck.prove.terms import FALSE, constant, is_expectation, relate, within
+from lemmacheck.typeset.text import link_text, text
 
 
 @dataclass(frozen=True)

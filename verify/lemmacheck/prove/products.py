@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.text import text
 from lemmacheck.language.tree import Element, Name, call
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.polynomial import Monomial
@@ -15,6 +14,7 @@ from lemmacheck.prove.algebra.signs import NON_NEGATIVE, POSITIVE
 from lemmacheck.prove.evidence import Evidence
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.terms import WEAKENED, map_sides, relate
+from lemmacheck.typeset.text import text
 
 ROUNDS = 4
 MAX_PRODUCTS = 70  # in one round

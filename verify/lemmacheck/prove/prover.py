@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from lemmacheck.files.facts import declared_facts
 from lemmacheck.language.statement import Input, Link, Statement
-from lemmacheck.language.text import link_text
 from lemmacheck.prove.admission import Admission, admit, start
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.instances import equation
@@ -16,7 +16,7 @@ from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.solver import Budget, Solver
 from lemmacheck.prove.terms import FALSE, has_expectation
 from lemmacheck.prove.toolbox import TOOLBOX
-from lemmacheck.settings.facts import declared_facts
+from lemmacheck.typeset.text import link_text
 
 EFFORTS = (1, 8, 64, 512, 4096)
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 
-from lemmacheck.evaluate.reals import NoValue
 from lemmacheck.evaluate.rounded import Rounded
-from lemmacheck.evaluate.scalar import Evaluation
 from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.prove.algebra.signs import SIGNS
 from lemmacheck.prove.scope import Scope
+from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.trusted.judge.reals import NoValue
 
 DIGITS = 40
 NOISE = 1e-18  # relative; a smaller difference counts as a tie

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lemmacheck.language.statement import Link, Statement
-from lemmacheck.language.text import link_text
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, fresh
 from lemmacheck.prove.proof import Proof, conclude
 from lemmacheck.prove.terms import MIRRORED, ZERO, constant, has_expectation, instance, is_expectation, relate
+from lemmacheck.typeset.text import link_text
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from math import isfinite
 from typing import Any
 
 from lemmacheck.audit.certificates import FORMAT, draft_json
-from lemmacheck.audit.results import Audit, LinkResult, Result
-from lemmacheck.evaluate.reading import Example
-from lemmacheck.language.text import link_text
 from lemmacheck.language.values import input_json
 from lemmacheck.prove.proof import Proof, Unproved
+from lemmacheck.results import Audit, LinkResult, Result
+from lemmacheck.trusted.judge.reading import Example
+from lemmacheck.typeset.text import link_text
 
 
 def audit_json(audit: Audit) -> str:

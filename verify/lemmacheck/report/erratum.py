@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from urllib.parse import quote
 
-from lemmacheck.audit.manifest import Role
-from lemmacheck.audit.results import Audit, Result, Verdict
-from lemmacheck.audit.studies import Study
+from lemmacheck.files.manifest import Role
+from lemmacheck.files.studies import Study
 from lemmacheck.report.markdown import bullets, plain, statement, table
 from lemmacheck.report.saving import certificate_name
 from lemmacheck.report.terminal import coverage, example_lines, summary
+from lemmacheck.results import Audit, Result, Verdict
 from lemmacheck.settings.glossary import GLOSSARY
 
 _CLASSES = {

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from lemmacheck.evaluate.reading import Example
-from lemmacheck.language.mathml import mathml
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.language.tree import Element, number
 from lemmacheck.report import typeset
 from lemmacheck.report.scales import raised
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.describe import describe
+from lemmacheck.trusted.judge.reading import Example
+from lemmacheck.typeset.mathml import mathml
 
 CODES = ("geometry", "dimension", "geometry2", "dimension2", "radius", "problem")  # `describe` puts them in words
 _IN_WORDS = ("K", "problem")

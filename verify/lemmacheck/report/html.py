@@ -11,16 +11,16 @@ from urllib.parse import quote
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from lemmacheck.audit.logs import DataLinkResult
-from lemmacheck.audit.results import Audit, Result, Verdict
-from lemmacheck.language.files import FAULTS
+from lemmacheck.files.claims import FAULTS
+from lemmacheck.files.facts import declared_facts
+from lemmacheck.monitor.logs import DataLinkResult
 from lemmacheck.prove.proof import Proof
 from lemmacheck.report import examples, plots, proofmap, slack, tightness, typeset
 from lemmacheck.report.scales import figure, ratio_figure
 from lemmacheck.report.standing import Standing, is_in_doubt, tally
 from lemmacheck.report.steps import Steps
+from lemmacheck.results import Audit, Result, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
-from lemmacheck.settings.facts import declared_facts
 
 MAX_BYTES = 4_800_000
 

@@ -2,9 +2,9 @@
 
 import json
 
-from lemmacheck.audit.logs import DataLinkResult
-from lemmacheck.audit.results import Audit
+from lemmacheck.monitor.logs import DataLinkResult
 from lemmacheck.report.data import audit_json
+from lemmacheck.results import Audit
 
 
 def data_json(audit: Audit) -> str:

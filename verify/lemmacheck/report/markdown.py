@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from lemmacheck.language import notation
 from lemmacheck.language.claim import Draft
-from lemmacheck.language.latex import box_latex
 from lemmacheck.language.parser import parse_definition, parse_formula
 from lemmacheck.report.preamble import context_in_use
 from lemmacheck.report.terminal import printable
+from lemmacheck.typeset import notation
+from lemmacheck.typeset.latex import box_latex
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&$~#@]|(?<=www)\.|:(?=//)|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
 

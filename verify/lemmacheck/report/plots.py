@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from math import floor, log10, nan
 
-from lemmacheck.audit.studies import Chart, Series
+from lemmacheck.files.studies import Chart, Series
 from lemmacheck.report.scales import Scale, figure, is_drawable, log_scale, scientific
 
 LEFT, RIGHT, TOP, BOTTOM = 118, 690, 30, 330  # of the axes, in a picture of 720 by 410

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
-from lemmacheck.audit.results import Result
 from lemmacheck.report.layers import Layout, lay_out, route
 from lemmacheck.report.standing import Standing, is_in_doubt
+from lemmacheck.results import Result
 
 BOX_HEIGHT = 24
 _WHOLE = 30  # up to this many claims, each is drawn

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from lemmacheck.audit.results import Result
 from lemmacheck.language.errors import InputError
 from lemmacheck.report.data import certificate_json
+from lemmacheck.results import Result
 
 
 def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:

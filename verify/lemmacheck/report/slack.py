@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from math import inf, log10
 
-from lemmacheck.audit.results import LinkResult, Result, Verdict
 from lemmacheck.report.scales import is_drawable
 from lemmacheck.report.standing import Standing
 from lemmacheck.report.tightness import measured_links
+from lemmacheck.results import LinkResult, Result, Verdict
 
 DECADES = 3  # the length of the axis
 NOTABLE = 1.05

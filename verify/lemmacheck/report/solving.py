@@ -7,10 +7,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 from fractions import Fraction
 from typing import Any
 
-from lemmacheck.audit.results import Audit, Budget, Effort, LinkResult, Result, Verdict
 from lemmacheck.audit.watch import LinkOutcome, Outcome, Sides
-from lemmacheck.evaluate.reading import Example, Finding, Reading
-from lemmacheck.language.tables import Game
+from lemmacheck.files.tables import Game
+from lemmacheck.results import Audit, Budget, Effort, LinkResult, Result, Verdict
+from lemmacheck.trusted.judge.reading import Example, Finding, Reading
 from mirrorprox import GameSolution, Reason
 
 _SHOWN_DIGITS, _FLOAT_DIGITS, _SHOWN_MOVES = 6, 17, 20

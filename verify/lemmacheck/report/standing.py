@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from lemmacheck.audit.results import Result, Verdict
 from lemmacheck.prove.proof import Proof
+from lemmacheck.results import Result, Verdict
 
 _FAULT_CLASSES = {
     "theorem": "Errors that reach a theorem",

@@ -4,9 +4,9 @@ import re
 
 from markupsafe import Markup, escape
 
-from lemmacheck.language.mathml import link_mathml
 from lemmacheck.language.statement import Link
-from lemmacheck.language.text import link_text
+from lemmacheck.typeset.mathml import link_mathml
+from lemmacheck.typeset.text import link_text
 
 _LARGEST = 200  # nodes; a longer relation is no easier to read when it is typeset
 _LONGEST_TEXT = 500

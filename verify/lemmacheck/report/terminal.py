@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from lemmacheck.audit.certificates import Replay
-from lemmacheck.audit.manifest import Paper, Role
-from lemmacheck.audit.results import LinkResult, Result, Verdict
-from lemmacheck.evaluate.reading import Example, Reading
-from lemmacheck.language.files import FAULTS
+from lemmacheck.files.claims import FAULTS
+from lemmacheck.files.manifest import Paper, Role
 from lemmacheck.language.statement import Link, Statement, Value
 from lemmacheck.language.values import number_text
 from lemmacheck.prove.proof import Proof
+from lemmacheck.results import LinkResult, Result, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.describe import describe
+from lemmacheck.trusted.judge.reading import Example, Reading
 
 COLOURS = {
     "refuted": "red",

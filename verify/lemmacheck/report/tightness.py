@@ -6,11 +6,11 @@ The ratio to an O(...) means something only up to a constant factor, so it is ne
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lemmacheck.audit.results import Growth, LinkResult, Profile, Result, Trace
-from lemmacheck.audit.studies import Series
+from lemmacheck.files.studies import Series
 from lemmacheck.language.statement import Link
 from lemmacheck.report.plots import Axis, Plot, positive
 from lemmacheck.report.scales import Scale, figure, index_scale, is_drawable, log_scale, ratio_figure, value_scale
+from lemmacheck.results import Growth, LinkResult, Profile, Result, Trace
 
 _ROUNDING = 1e-9
 _DEPTH = 1e6  # how far below the peak a ratio is still drawn

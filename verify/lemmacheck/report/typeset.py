@@ -14,15 +14,15 @@ from itertools import groupby
 
 from markupsafe import Markup, escape
 
-from lemmacheck.language import notation
-from lemmacheck.language.boxes import Box
 from lemmacheck.language.claim import Context, Draft
-from lemmacheck.language.mathml import box_mathml, mathml
 from lemmacheck.language.parser import parse_declaration, parse_definition, parse_formula
 from lemmacheck.language.statement import Link, Value
 from lemmacheck.language.tree import Name
 from lemmacheck.report.preamble import context_in_use
 from lemmacheck.report.scales import SUPERSCRIPTS
+from lemmacheck.typeset import notation
+from lemmacheck.typeset.boxes import Box
+from lemmacheck.typeset.mathml import box_mathml, mathml
 
 _DECIMAL_DIGITS = 20
 _FRACTION_DIGITS = 9

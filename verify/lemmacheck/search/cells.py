@@ -9,8 +9,8 @@ import numpy as np
 from lemmacheck.evaluate.batch import Batch
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import TIE, Scores
-from lemmacheck.search.constraints import Projection
-from lemmacheck.search.genes import Genome
+from lemmacheck.search.inputs.constraints import Projection
+from lemmacheck.search.inputs.genes import Genome
 
 _ELITE = 8
 

@@ -9,18 +9,18 @@ import numpy as np
 
 from lemmacheck.evaluate.batch import Batch, TooLarge
 from lemmacheck.evaluate.floats import Array
-from lemmacheck.evaluate.reading import Finding, Reading
 from lemmacheck.evaluate.scores import TIE, assess, reads_prefixes, reassess
 from lemmacheck.language.statement import Input, Link, Statement
-from lemmacheck.search.bounds import plan
 from lemmacheck.search.cells import Cell, Point, Trial
-from lemmacheck.search.genes import Genome
-from lemmacheck.search.guards import guards
+from lemmacheck.search.inputs.bounds import plan
+from lemmacheck.search.inputs.domains import guards
+from lemmacheck.search.inputs.exact import exact_input, settle
+from lemmacheck.search.inputs.genes import Genome
+from lemmacheck.search.inputs.simple import mapped, normalised
+from lemmacheck.search.inputs.sizes import Sizes, SizeSource
 from lemmacheck.search.ledger import Ledger
 from lemmacheck.search.meter import Meter
-from lemmacheck.search.numbers import mapped, normalised
-from lemmacheck.search.settle import exact_input, settle
-from lemmacheck.search.sizes import Sizes, SizeSource
+from lemmacheck.trusted.judge.reading import Finding, Reading
 
 Steps = Iterator[None]
 """A search is a generator. It yields after each small piece of work, so that the others get their turn."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from math import isclose
 
-from lemmacheck.evaluate.judge import judge
-from lemmacheck.evaluate.reading import Example, Finding, Reading
 from lemmacheck.language.statement import Input, Statement
-from lemmacheck.search.numbers import complexity, get, slots
+from lemmacheck.search.inputs.simple import complexity, get, slots
+from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reading import Example, Finding, Reading
 
 
 @dataclass

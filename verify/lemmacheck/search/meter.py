@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from time import monotonic
 
-from lemmacheck.evaluate.batch import Work
+from lemmacheck.evaluate.cost import Work
 
 
 @dataclass

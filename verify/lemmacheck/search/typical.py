@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from lemmacheck.evaluate.batch import TooLarge
-from lemmacheck.evaluate.judge import judge
 from lemmacheck.language.algebra import ZERO
 from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.search.cells import Point
-from lemmacheck.search.genes import TWO_SIDED
 from lemmacheck.search.hunt import Hunt
+from lemmacheck.search.inputs.genes import TWO_SIDED
 from lemmacheck.search.meter import Meter
+from lemmacheck.trusted.judge.judge import judge
 
 _WIDTH = 48
 _ANYTHING = Link((), ZERO, "<=", ZERO)

@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from lemmacheck.language.text import link_text
 from lemmacheck.language.tree import Call, Expr, Reduce, call, map_children
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.proof import Proof, conclude
 from lemmacheck.prove.terms import instance, is_expectation, map_sides, relate, short_range, surface
+from lemmacheck.typeset.text import link_text
 
 MAX_CASES = 3  # splits within one another
 

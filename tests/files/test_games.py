@@ -1,0 +1,138 @@
+"""Games as people save them give the same payoffs as a clean file, or a message that names the cause."""
+
+import warnings
+from fractions import Fraction
+
+import pytest
+
+from lemmacheck.files.tables import read_game
+from lemmacheck.language.errors import InputError, InputWarning
+
+CLEAN = "0.5,-1,2\n3,0.25,-4\n"
+PAYOFFS = ((Fraction(1, 2), -1, 2), (3, Fraction(1, 4), -4))
+
+
+@pytest.fixture
+def game(tmp_path):
+    def game(content):
+        (tmp_path / "game.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always", InputWarning)
+            return read_game(tmp_path / "game.csv"), " ".join(str(note.message) for note in notes)
+
+    return game
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", ",,\n", "\t\n", "\n,,\n")),
+        *(CLEAN.replace(",", gap) for gap in (";", "\t", " ", "   ", ", ", ",\t", " | ", "\u00a0")),
+        *(CLEAN.replace(",", gap).replace(".", ",") for gap in (";", "\t", " ")),
+        "sep=;\n0,5;-1;2\n3;0,25;-4",
+        '"0,5","-1",2\n3,"0,25",-4',
+        "1/2,−1,+2\n3.,1 / 4,–4E0",
+        ",,0.5,-1,2\n,,3,0.25,-4",
+        '# from "my notes, page 3\n' + CLEAN + "# end",
+    ],
+)
+def test_the_same_payoffs_however_they_are_saved(game, content):
+    found, notes = game(content)
+    assert (found.payoffs, found.row_labels, found.column_labels, notes) == (PAYOFFS, None, None, "")
+    assert found.floats.tolist() == [[0.5, -1, 2], [3, 0.25, -4]]
+
+
+@pytest.mark.parametrize(
+    ("content", "rows", "columns"),
+    [
+        ("a,b,c\n" + CLEAN, None, "abc"),
+        ("u,0.5,-1,2\nv,3,0.25,-4", "uv", None),
+        (",a,b,c\nu,0.5,-1,2\nv,3,0.25,-4", "uv", "abc"),
+        ("me,a,b,c\nu,0.5,-1,2\nv,3,0.25,-4", "uv", "abc"),
+        ("  a b c\nu 0.5 -1 2\nv 3 0.25 -4", "uv", "abc"),
+        (",0,1,2\n0,0.5,-1,2\n1,3,0.25,-4", "01", "012"),
+        ("  0 1 2\n0 0.5 -1 2\n1 3 0.25 -4", "01", "012"),
+        (",a,b,c\n7,0.5,-1,2\n5,3,0.25,-4", "75", "abc"),
+        ("id,a,b,c\n1,0.5,-1,2\n2,3,0.25,-4", "12", "abc"),
+        (",5,7,9\nu,0.5,-1,2\nv,3,0.25,-4", "uv", "579"),
+        ("me\\you,5,7,9\n4,0.5,-1,2\n2,3,0.25,-4", "42", "579"),
+    ],
+)
+def test_labels(game, content, rows, columns):
+    found, _ = game(content)
+    assert (found.payoffs, found.row_labels, found.column_labels) == (
+        PAYOFFS,
+        rows and tuple(rows),
+        columns and tuple(columns),
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "payoffs"),
+    [
+        ("7", [[7]]),
+        ("1,2", [[1, 2]]),
+        ("1\n2", [[1], [2]]),
+        ("0,1\n1,0", [[0, 1], [1, 0]]),
+        ("A,1,2\nB,3,4", [[1, 2], [3, 4]]),
+        ("1,234;5\n6;7", [[1.234, 5], [6, 7]]),
+        ("1e300,1e-300", [[1e300, 1e-300]]),
+    ],
+)
+def test_small_games_are_not_taken_for_labels(game, content, payoffs):
+    found, notes = game(content)
+    assert (found.floats.tolist(), notes) == (payoffs, "")
+
+
+@pytest.mark.parametrize(
+    ("content", "remark"),
+    [
+        ("My game, second draft\n\n" + CLEAN, "line 1: `My game second draft` was skipped"),
+        ("My game,,\na,b,c\n" + CLEAN, "line 1: `My game` was skipped"),
+        (("é,b,c\n" + CLEAN).encode("cp1252"), "Windows-1252, as `é`"),
+    ],
+)
+def test_a_guess_is_remarked_on(game, content, remark):
+    found, notes = game(content)
+    assert found.payoffs == PAYOFFS
+    assert remark in notes
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "holds no numbers"),
+        ("a,b\nc,d", "holds no numbers"),
+        ("1,x\n3,4", "line 1: `x` in column 2 is not a number"),
+        ("A,1,x\nB,3,4", "line 1: `x` in column 3"),
+        ("1,2\nl,4", "line 2: `l` in column 1"),
+        ("nan,nan\n3,4", "line 1: `nan`"),
+        ("#REF!,2\n3,4", "line 1: `#REF!`"),
+        ("$1,$2\n3,4", "line 1: `$1`"),
+        ("1,,3\n4,5,6", "line 1: column 2 is empty"),
+        (",2,3\n4,5,6\n7,8,9", "line 1: the first cell is empty"),
+        ("1,2\n\n3", "line 3: 1 cell(s)"),
+        ("1,2\n3,1/0", "line 2: `1/0`"),
+        ("1,2\n3,1_0", "line 2: `1_0`"),
+        ("1,2\n3,1e999", "beyond the range"),
+        ("1,2\n3,1e-999999999", "too large to work with"),
+        ("1,234\t5\n6\t7", "line 1: `1,234` may be 1234"),
+        ("1.234;5\n6;7", "line 1: `1.234` may be 1234"),
+        ("1,5;2\n3.5;4", "line 1: `1,5` has a comma, and `3.5` in line 2"),
+        ("1 000;2\n3;4", "between the thousands"),
+        ("1,000,2\n3,000,4", "line 1: `000` looks like"),
+        ("0,1,2\n0.5,1.5,2.5", "the first row counts from 0 to 2"),
+        ("0,0.5,1.5\n1,2.5,3.5", "the first column counts from 0 to 1"),
+        ("A,1,2\nB,3,4\nTotal,4,6", "line 3: `Total`"),
+        ('1,"2\n3,4\n', "line 1: not valid CSV"),
+        ("a,b,c\n1,2,\n3,4,", "line 1: there are no payoffs under `c`"),
+        ("Камень,Бумага\n1,2".encode("cp1251"), "line 1: the byte 0xca"),
+        (b"PK\x03\x04", "a workbook"),
+        (b"1,2\n\x81,4", "line 2: the byte 0x81"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_refused(game, content, message):
+    with pytest.raises(InputError, match=r"game\.csv") as error:
+        game(content)
+    assert message in str(error.value)

@@ -1,0 +1,1 @@
+"""What users save: claim files, papers, logs and games."""

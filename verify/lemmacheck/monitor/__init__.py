@@ -1,0 +1,1 @@
+"""Claims along a stream of numbers: a live run or a log."""

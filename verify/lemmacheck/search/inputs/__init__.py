@@ -1,0 +1,1 @@
+"""Drawing inputs that satisfy the hypotheses."""

@@ -1,0 +1,1 @@
+"""From a counterexample to one that a person can check."""

@@ -1,0 +1,170 @@
+"""A witness that a person can check on paper: the smallest sizes, and then the simplest numbers."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import chain, islice
+
+from lemmacheck.evaluate.batch import TooLarge
+from lemmacheck.language.statement import Input
+from lemmacheck.search.cells import Cell
+from lemmacheck.search.hunt import Hunt
+from lemmacheck.search.inputs.exact import resize, settle
+from lemmacheck.search.inputs.simple import (
+    Slot,
+    awkwardness,
+    changed,
+    complexity,
+    get,
+    mapped,
+    normalised,
+    rounded,
+    slots,
+)
+from lemmacheck.search.inputs.sizes import Sizes
+from lemmacheck.search.methods.evolution import climb
+from lemmacheck.search.methods.quasi_newton import polish
+from lemmacheck.search.methods.sampling import sample_at
+from lemmacheck.search.shrink.in_floats import tidy
+from lemmacheck.trusted.judge.reading import Example, Finding
+
+_SHORT = 60
+_PARTS = (1, 2, 4, 8, 12, 14, 15, 16)  # sixteenths of an exponent
+
+
+class Shrinker:
+    """The ledger keeps the simplest witness that it has seen, so shrinking only has to propose."""
+
+    def __init__(self, hunt: Hunt, link: int, finding: Finding, allowance: float) -> None:
+        self.hunt, self.link, self.finding = hunt, link, finding
+        self.allowance, self.end = allowance, hunt.meter.spent + allowance
+
+    @property
+    def witness(self) -> Input:
+        record = self.hunt.ledger.records[self.link]
+        example: Example | None = record.violation if self.finding is Finding.VIOLATED else record.undefined
+        assert example is not None
+        return example.input
+
+    def shrink(self) -> None:
+        self._lower_sizes(by_search=False, until=self._when(0.2))
+        if self.finding is Finding.VIOLATED:
+            if len(self.hunt.plan.sizes) > 1:
+                self._start_small(until=self._when(0.5))
+            self._lower_sizes(by_search=True, until=self._when(0.55))
+            self._tidy(until=self._when(0.85))
+        self._round_all()
+        while sum(self._simplify(slot) for slot in self._numbers() if self._has_time(self.end)):
+            self._round_all()
+
+    def _when(self, share: float) -> float:
+        return self.end - (1 - share) * self.allowance
+
+    def _tidy(self, until: float) -> None:
+        if complexity(self.witness)[0] < _SHORT:
+            with suppress(TooLarge):
+                cell = self.hunt.cell(self._sizes())
+                any(map(self._try, tidy(self.hunt, self.link, cell, self.witness, until)))
+
+    def _has_time(self, until: float) -> bool:
+        return self.hunt.meter.spent + self._cell().judging < until
+
+    def _sizes(self) -> Sizes:
+        return {v.name: size for v in self.hunt.plan.sizes if isinstance(size := self.witness[v.name], int)}
+
+    def _cell(self) -> Cell:
+        """A cell whose costs are known, and that is at least as large as the witness."""
+        sizes, known = self._sizes(), [cell for cell in self.hunt.cells.values() if cell.judging]
+        larger = [cell for cell in known if all(cell.genome.sizes[name] >= size for name, size in sizes.items())]
+        return min(larger or known or [self.hunt.cell(sizes)], key=lambda cell: cell.judging)
+
+    def _numbers(self) -> list[Slot]:
+        """The most awkward first, since the time may not reach for all."""
+        sizes = self._sizes()
+        numbers = [slot for slot in slots(self.witness) if slot[0] not in sizes][:300]
+        return sorted(numbers, key=lambda slot: -awkwardness(get(self.witness, slot)))
+
+    def _try(self, input: Input) -> bool:
+        before = self.witness
+        if self._has_time(self.end) and complexity(input := settle(self.hunt.plan, input)) < complexity(before):
+            self.hunt.submit(input, self._cell(), tries=3)
+        self.hunt.meter.work.add(40 + 5 * complexity(before)[0])
+        return self.witness is not before
+
+    def _lower_sizes(self, by_search: bool, until: float) -> None:
+        for name in sorted(self._sizes(), key=lambda name: -self._sizes()[name]):
+            failed = -1  # a bisection, though a size that fails does not rule out all below it
+            while failed + 1 < (size := self._sizes()[name]) and self._has_time(until):
+                lower = failed + 1 if failed < 2 or size - failed < 5 else (failed + size) // 2
+                sizes = {**self._sizes(), name: lower}
+                allowed = self.hunt.sizes.allows(sizes, self.hunt.meter.work)
+                if not (allowed and (self._search(sizes, until) if by_search else self._cut(name, lower))):
+                    failed = lower
+
+    def _start_small(self, until: float) -> None:
+        """Where several sizes interact, lowering one at a time gets stuck. So search afresh, from the smallest up."""
+        hunt, length = self.hunt, complexity(self.witness)[0] - len(self.hunt.plan.sizes)
+        drawn = (hunt.sizes.draw(hunt.rng, reach, hunt.meter.work) for reach in (0, 1, 2, 5) for _ in range(40))
+        cells = dict.fromkeys(hunt.cell(sizes) for sizes in drawn if sizes)
+        for cell in sorted(cells, key=lambda cell: (cell.genome.length, sum(cell.genome.sizes.values()))):
+            if (
+                cell.genome.length >= length
+                or not self._has_time(until)
+                or self._search(dict(cell.genome.sizes), until)
+            ):
+                return
+
+    def _cut(self, name: str, size: int) -> bool:
+        cuts = (resize(self.hunt.statement, self.witness, {name: size}, from_end) for from_end in (False, True))
+        return any(map(self._try, cuts))
+
+    def _search(self, sizes: Sizes, until: float) -> bool:
+        hunt, before = self.hunt, self.witness
+        hunt.shrinking = self.link
+        with suppress(TooLarge):
+            if (cell := sample_at(hunt, hunt.cell(sizes))).genome.length:
+                steps = chain(islice(climb(hunt, self.link, cell), 4), islice(polish(hunt, self.link, cell), 12))
+                while self.witness is before and hunt.meter.spent < until and next(steps, False) is None:
+                    pass
+        hunt.shrinking = None
+        return self.witness is not before
+
+    def _round_all(self) -> None:
+        for digits in (1, 2, 3, 4, 6, 9, 12):
+            for input in (normalised(self.witness), self.witness):
+                if self._try(mapped(input, lambda x, digits=digits: rounded(x, digits))):  # type: ignore[misc]
+                    return
+
+    def _simplify(self, slot: Slot) -> bool:
+        x = get(self.witness, slot)
+        if isinstance(x, int):
+            return self._lower_integer(slot, x)
+        simpler = sorted(
+            {y for y in _simple_numbers(x) if awkwardness(y) < awkwardness(x)}, key=lambda y: (awkwardness(y), y)
+        )
+        return any(self._try(changed(self.witness, {slot: y})) for y in simpler)
+
+    def _lower_integer(self, slot: Slot, x: int) -> bool:
+        """Towards zero, by halving steps. A step keeps its parity as well, on which many claims turn."""
+        while abs(step := int(get(self.witness, slot))) > 10**6:
+            nearer = (step // 10 ** (step.bit_length() * part // 27) for part in (6, 4, 2, 1))
+            if not any(self._try(changed(self.witness, {slot: Fraction(y)})) for y in nearer):
+                break
+        while step and self._has_time(self.end):
+            here = get(self.witness, slot)
+            if not any(
+                self._try(changed(self.witness, {slot: Fraction(here - s)})) for s in {step, step - step % 2} if s
+            ):
+                step = int(Fraction(step, 2))
+        return get(self.witness, slot) != x
+
+
+def _simple_numbers(x: Fraction) -> Iterator[Fraction]:
+    yield from (*map(Fraction, (0, 1, -1, 2)), Fraction(1, 2), abs(x))
+    yield from (x.limit_denominator(most) for most in (1, 2, 4, 10))
+    for digits in (1, 2, 3, 5, 8, 12, 20, 40):
+        yield from (rounded(x, digits, direction) for direction in (1, -1))
+    for anchor in {Fraction(0), x.limit_denominator(10)}:  # as 0.999...9 is a tiny way from 1
+        if (way := x - anchor) and not 1e-3 < abs(way) < 1e3:
+            exponent = (abs(way.numerator).bit_length() - way.denominator.bit_length()) * 3 // 10
+            yield from (anchor + Fraction(10) ** (exponent * part // 16) * (1 if way > 0 else -1) for part in _PARTS)

@@ -1,0 +1,1 @@
+"""All that a counterexample rests on, beyond the parser and the settings."""

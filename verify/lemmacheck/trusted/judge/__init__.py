@@ -1,0 +1,1 @@
+"""What an exact input shows. Start at `judge.py`."""

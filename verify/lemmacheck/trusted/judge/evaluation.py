@@ -1,0 +1,331 @@
+"""The expressions of a statement at one input, in any `Reals`.
+
+Each expression is compiled to a closure that reads the current indices. Reductions remember their partial results,
+so nested prefix sums, and a statement read at every prefix of its input, cost time linear in the length.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import product
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lemmacheck.language.statement import Input, Stage, Statement, Value
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Range, Reduce, walk
+from lemmacheck.language.values import number_text
+from lemmacheck.settings.catalogue import SETTINGS, place_vectors
+from lemmacheck.settings.scene import MAX_COINS, Numbers, Scene
+from lemmacheck.trusted.judge.reals import SAFE_ROOT, NoValue, Reals, Undefined, Unsettled
+from lemmacheck.typeset.text import text
+
+MAX_TERMS = 3_000_000
+
+T = TypeVar("T")
+Thunk = Callable[[], Any]
+Table = dict[int, Any]  # a sequence's elements; for one without a value, the reason
+
+_INDEX_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+
+
+class Evaluation:
+    """`integers` holds the integer variables and the current indices. Lower the horizon there to read a prefix."""
+
+    def __init__(self, statement: Statement, input: Input, reals: Reals, root: Evaluation | None = None) -> None:
+        self.statement, self.input, self.reals = statement, input, reals
+        self.root: Evaluation = root or self
+        self.integers: dict[str, int] = root.integers if root else _integers(statement, input)
+        self._variables = {variable.name: variable for variable in statement.variables}
+        self._fixed = self._variables.keys() - {statement.horizon}
+        self._compiled: dict[Expr, Thunk] = {}
+        self._tables: dict[str, Table] = {}
+        self._pending = deque(statement.stages)
+        self._broken: dict[str, NoValue] = {}  # sequences whose very range has no value
+        self._terms = 0
+
+    def value(self, node: Expr) -> Thunk:
+        if node not in self._compiled:
+            self._compiled[node] = self._compile(node)
+        return self._compiled[node]
+
+    def integer(self, node: Expr) -> Callable[[], int]:
+        integers = self.integers
+        match node:
+            case Number(constant) if constant.denominator == 1:
+                return lambda: constant.numerator
+            case Name(name) if node.kind is Kind.INT:
+                return lambda: integers[name]
+            case Call(sign, (left, right)) if sign in _INDEX_ARITHMETIC and node.kind is Kind.INT:
+                combine, a, b = _INDEX_ARITHMETIC[sign], self.integer(left), self.integer(right)
+                return lambda: combine(a(), b())
+        return _applied(self.reals.integer, [self.value(node)], node)
+
+    def fold(
+        self, over: Range, free: frozenset[str], term: Callable[[], T], combine: Callable[[T, T], T]
+    ) -> Callable[[], T | None]:
+        """`term`, which reads the names in `free`, combined over a range; None if the range is empty."""
+        lo, hi, integers, index = self.integer(over.lo), self.integer(over.hi), self.integers, over.index
+        names = self._moving(free - {index})
+        backward = bool(self._moving(over.lo.free)) and set(self._moving(over.hi.free)) <= {self.statement.horizon}
+        known: tuple[int | None, ...] = ()
+        partials: list[T] = []
+
+        def folded() -> T | None:
+            nonlocal known
+            first, last = lo(), hi()
+            if last < first:
+                return None
+            key = (last if backward else first, *map(integers.get, names))
+            if key != known:
+                known = key
+                partials.clear()
+            if len(partials) <= last - first:
+                self._spend(last - first + 1 - len(partials))
+                outer = integers.get(index, 0)
+                try:
+                    for k in range(len(partials), last - first + 1):
+                        integers[index] = last - k if backward else first + k
+                        new = term()
+                        if k:
+                            new = combine(new, partials[-1]) if backward else combine(partials[-1], new)
+                        partials.append(new)
+                finally:
+                    integers[index] = outer
+            return partials[last - first]
+
+        return folded
+
+    def revise(self, name: str, at: int, value: Fraction) -> None:
+        """Change an element of the input that nothing has read yet."""
+        self._table(name)[at] = self.reals.number(value)
+
+    def faults(self) -> list[NoValue]:
+        """Why some of the claim's definitions have no value."""
+        faults = list(self._faulty_elements)
+        for constant in self.statement.constants:  # these may depend on the horizon
+            try:
+                self.value(constant)()
+            except NoValue as fault:
+                faults.append(fault)
+        return [*faults, *self._broken.values()]
+
+    @cached_property
+    def _faulty_elements(self) -> list[NoValue]:
+        faults: list[NoValue] = []
+        for name in dict.fromkeys(piece.sequence for piece in self.statement.pieces):
+            with suppress(Unsettled):
+                faults += [element for element in self._table(name).values() if isinstance(element, NoValue)]
+        return faults
+
+    def _moving(self, names: frozenset[str]) -> list[str]:
+        """Those of the names that may be indices, or the horizon."""
+        return sorted(names - self._fixed)
+
+    def _spend(self, terms: int) -> None:
+        if self.root._terms + terms > MAX_TERMS:
+            raise Unsettled(f"more than {MAX_TERMS:,} terms")
+        self.root._terms += terms
+
+    def _compile(self, node: Expr) -> Thunk:
+        match node:
+            case Number(constant):
+                exact = self.reals.number(constant)
+                return lambda: exact
+            case Name(name) if node.kind is Kind.INT:
+                number, integers = self.reals.number, self.integers
+                return lambda: number(integers[name])
+            case Name(name):
+                own = name in self._variables and node.kind.is_scalar
+                found = self._number(name) if own else self._accept(self.scene.values[name])
+                return lambda: found
+            case Element():
+                return self._element(node)
+            case Reduce():
+                return self._reduction(node)
+            case Call("E", (body,)):
+                return self._remembered(node, self._expectation(body))
+        args = [self.value(arg) for arg in node.args]
+        if node.function not in self.reals.operations:
+            function = self.scene.functions[node.function]
+            return self._remembered(node, _applied(lambda *a: self._accept(function(*a)), args, node))
+        applied = _applied(self._operation(node), args, node)
+        return applied if node.free - self._fixed else self._remembered(node, applied)
+
+    def _operation(self, node: Call) -> Callable[..., Any]:
+        if node.function == "sqrt" and _never_negative(node.args[0]):
+            return self.reals.operations[SAFE_ROOT]
+        if node.kind.is_scalar:
+            return self.reals.operations[node.function]
+        # The array goes on the left, so that NumPy and not the number's own type does the work.
+        if node.function == "*":
+            return (lambda a, v: v * a) if node.args[0].kind.is_scalar else operator.mul
+        if node.function == "/":
+            return lambda v, a: v * self.reals.operations["/"](self.reals.number(1), a)
+        return operator.neg if node.function == "neg" else _INDEX_ARITHMETIC[node.function]
+
+    def _remembered(self, node: Expr, thunk: Thunk) -> Thunk:
+        names, integers = self._moving(node.free), self.integers
+        values: dict[tuple[int | None, ...], Any] = {}
+
+        def remembered() -> Any:
+            key = tuple(map(integers.get, names))
+            if key not in values:
+                values[key] = thunk()
+            return values[key]
+
+        return remembered
+
+    def _element(self, node: Element) -> Thunk:
+        table, index = self._table(node.sequence), self.integer(node.index)
+
+        def element() -> Any:
+            found = table.get(at := index())
+            if found is None:
+                raise Undefined(f"{text(node)}: there is no element {number_text(at)}")
+            if isinstance(found, NoValue):
+                raise found.with_traceback(None)
+            return found
+
+        return element
+
+    def _reduction(self, node: Reduce) -> Thunk:
+        sign = {"sum": "+", "prod": "*"}.get(node.function, node.function)
+        combine = self.reals.operations[sign] if node.kind.is_scalar else operator.add
+        folded = self.fold(node.over, node.body.free, self.value(node.body), combine)
+
+        def reduction() -> Any:
+            if (total := folded()) is not None:
+                return total
+            if node.function in ("min", "max"):
+                raise Undefined(f"{text(node)}: the range is empty")
+            empty = self.reals.number(int(node.function == "prod"))
+            return empty if node.kind.is_scalar else self.scene.values["centre"] * empty
+
+        return reduction
+
+    def _expectation(self, body: Expr) -> Thunk:
+        terms = [(self.reals.accept(way.scene.probability), way.value(body)) for way in self.root._outcomes]
+        return lambda: self.reals.accept(sum(probability * term() for probability, term in terms))
+
+    @cached_property
+    def _outcomes(self) -> list[Evaluation]:
+        coins = self.input["coins"]
+        assert isinstance(coins, tuple)
+        if len(coins) > MAX_COINS:
+            raise Unsettled(f"an expectation over more than {MAX_COINS} coins")
+        ways = product((Fraction(0), Fraction(1)), repeat=len(coins))
+        return [Evaluation(self.statement, {**self.input, "coins": way}, self.reals, self) for way in ways]
+
+    def _table(self, name: str) -> Table:
+        """A defined sequence is computed when it is first needed, so that a false hypothesis can spare the work."""
+        while any(piece.sequence == name for stage in self._pending for piece in stage):
+            stage = self._pending.popleft()
+            try:
+                self._define(stage)
+            except NoValue as fault:
+                self._broken.update({piece.sequence: fault for piece in stage})
+        if name in self._broken:
+            raise Unsettled(*self._broken[name].args)
+        if name not in self._tables:
+            self._tables[name] = self._given(name)
+        return self._tables[name]
+
+    def _given(self, name: str) -> Table:
+        if name in self._variables:
+            bounds = self._variables[name].bounds
+            assert bounds is not None
+            return dict(enumerate(self._number(name), self.integer(bounds[0])()))
+        first, elements = self.scene.sequences[name]
+        return dict(enumerate(map(self._accept, elements), first))
+
+    def _define(self, stage: Stage) -> None:
+        tables = [self._tables.setdefault(piece.sequence, {}) for piece in stage]
+        if _averages_itself(stage):
+            raise Unsettled("a recurrence takes the expectation of its own elements")
+        spans = [range(self.integer(piece.over.lo)(), self.integer(piece.over.hi)() + 1) for piece in stage]
+        self._spend(sum(max(0, span.stop - span.start) for span in spans))
+        bodies = [self.value(piece.body) for piece in stage]
+        for at, position in sorted((at, position) for position, span in enumerate(spans) for at in span):
+            self.integers[stage[position].over.index] = at
+            try:
+                if at in tables[position]:
+                    raise Undefined(f"{stage[position].sequence}[{number_text(at)}]: it is defined twice")
+                tables[position][at] = bodies[position]()
+            except NoValue as fault:
+                tables[position][at] = fault
+
+    def _number(self, name: str) -> Any:
+        given = self.input[name]
+        return list(map(self.reals.number, given)) if isinstance(given, tuple) else self.reals.number(given)
+
+    def _accept(self, computed: Any) -> Any:
+        if not isinstance(computed, np.ndarray):
+            return self.reals.accept(computed)
+        for coordinate in computed:
+            self.reals.accept(coordinate)
+        return computed
+
+    @cached_property
+    def scene(self) -> Scene:
+        assert self.statement.setting is not None
+        inputs = tuple((name, self.input[name]) for name in SETTINGS[self.statement.setting].vocabulary.context.vars)
+        own = {v.name: self.input[v.name] for v in self.statement.variables if not v.kind.is_scalar}
+        scene = _scene(self.statement.setting, inputs, self.reals)
+        return place_vectors(self.statement, Numbers.of(own, self.reals.arithmetic), scene)
+
+
+def _integers(statement: Statement, input: Input) -> dict[str, int]:
+    return {
+        v.name: value for v in statement.variables if v.kind is Kind.INT and isinstance(value := input[v.name], int)
+    }
+
+
+def _never_negative(node: Expr) -> bool:
+    """By its form, wherever it has a value."""
+    match node:
+        case Number(constant):
+            return constant >= 0
+        case Call("abs" | "sqrt" | "exp", _):
+            return True
+        case Call("^", (base, exponent)):
+            return (isinstance(exponent, Number) and exponent.value % 2 == 0) or _never_negative(base)
+        case Call("max", args):
+            return any(map(_never_negative, args))
+        case Call("+" | "*" | "/" | "min" | "E", args):
+            return all(map(_never_negative, args))
+        case Reduce(_, _, body):
+            return _never_negative(body)
+    return False
+
+
+def _averages_itself(stage: Stage) -> bool:
+    """Each outcome fills in its sequences by itself, and so cannot read the others' unfinished ones."""
+    nodes = walk(*(expression for piece in stage for expression in piece.expressions))
+    averaged = (node.free for node in nodes if isinstance(node, Call) and node.function == "E")
+    return any(piece.sequence in free for free in averaged for piece in stage)
+
+
+def _applied(function: Callable[..., Any], args: list[Thunk], node: Expr) -> Thunk:
+    def applied() -> Any:
+        values = [arg() for arg in args]
+        try:
+            return function(*values)
+        except NoValue as fault:
+            raise type(fault)(f"{text(node)}: {fault}") from None
+
+    return applied
+
+
+@lru_cache(maxsize=1024)
+def _scene(setting: str, inputs: tuple[tuple[str, Value], ...], reals: Reals) -> Scene:
+    """Many claims are checked on the same runs."""
+    try:
+        return SETTINGS[setting].build(Numbers.of(dict(inputs), reals.arithmetic))
+    except ValueError as refusal:
+        raise Unsettled(f"the solver refuses this input: {refusal}") from None

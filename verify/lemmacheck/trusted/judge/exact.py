@@ -1,0 +1,181 @@
+"""The judge's numbers: rationals for as long as they stay exact and short, and then Arb balls.
+
+A comparison of balls is true only when it is certain, and a ball that is not finite contains everything. So no
+comparison here is ever negated, and every result is checked to be finite. Nor is `is_zero` used: for a rational
+it is false even at zero.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, reduce
+from typing import Any
+
+from flint import arb, fmpq, fmpz
+
+from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled
+from mirrorprox.arithmetic import Balls
+
+Real = Any  # fmpq or arb; the library's annotations do not let the two mix
+
+ZERO, ONE = fmpq(0), fmpq(1)
+_MAX_ROOT = 1_000
+
+
+@dataclass(frozen=True)
+class Exact:
+    bits: int
+
+    @cached_property
+    def arithmetic(self) -> Balls:
+        return Balls(self.bits)
+
+    @cached_property
+    def _longest(self) -> int:
+        """The bits beyond which a rational becomes a ball."""
+        return 8 * self.bits
+
+    @cached_property
+    def operations(self) -> Mapping[str, Callable[..., Real]]:
+        accept = self.accept
+        return {
+            "+": lambda a, b: accept(a + b),
+            "-": lambda a, b: accept(a - b),
+            "*": lambda a, b: accept(a * b),
+            "/": self._divide,
+            "^": self._power,
+            "neg": operator.neg,
+            "abs": abs,
+            "pi": arb.pi,
+            "sqrt": self._sqrt,
+            SAFE_ROOT: self._safe_root,
+            "exp": lambda a: ONE if a == ZERO else accept(arb(a).exp()),
+            "log": self._log,
+            "sin": lambda a: ZERO if a == ZERO else accept(arb(a).sin()),
+            "cos": lambda a: ONE if a == ZERO else accept(arb(a).cos()),
+            "floor": self._floor,
+            "ceil": lambda a: -self._floor(-a),
+            "max": lambda *args: reduce(self._larger, args),
+            "min": lambda *args: -reduce(self._larger, map(operator.neg, args)),
+        }
+
+    def number(self, value: int | Fraction) -> Real:
+        return fmpq(value.numerator, value.denominator)
+
+    def accept(self, value: Real) -> Real:
+        if type(value) is fmpq:
+            return value if value.height_bits() <= self._longest else arb(value)
+        if type(value) is not arb:
+            raise TypeError(f"the judge was handed a {type(value).__name__}, which is not exact")
+        if not value.is_finite():
+            raise Unsettled("a number is out of range")
+        return value
+
+    def integer(self, value: Real) -> int:
+        if self._is_fractional(value):
+            raise Undefined("not an integer")
+        if type(value) is arb and not value.is_exact():
+            raise Unsettled("too close to an integer to tell")
+        return int(self._floor(value).p)
+
+    def compare(self, a: Real, b: Real) -> int | None:
+        # For balls, `==` holds only between equal points.
+        return -1 if a < b else 1 if a > b else 0 if a == b else None
+
+    def estimate(self, value: Real) -> float | None:
+        ball = arb(value)
+        return float(ball) if ball.rel_accuracy_bits() >= 50 or abs(ball) < arb(2) ** -80 else None
+
+    def show(self, a: Real, b: Real) -> tuple[str, str]:
+        scale, distance = arb(abs(a) + abs(b)), arb(abs(a - b))
+        agreeing = float((scale / distance).log()) / math.log(10) if distance > 0 else 0
+        digits = round(min(max(13, agreeing + 4), 60)) if math.isfinite(agreeing) else 13
+        return _text(a, digits), _text(b, digits)
+
+    def _sign(self, a: Real) -> int:
+        sign = self.compare(a, ZERO)
+        if sign is None:
+            raise Unsettled("too close to zero to tell its sign")
+        return sign
+
+    def _is_fractional(self, a: Real) -> bool:
+        return bool(a.q != 1) if type(a) is fmpq else not a.contains_integer()
+
+    def _divide(self, a: Real, b: Real) -> Real:
+        if self._sign(b) == 0:
+            raise Undefined("a division by zero")
+        return self.accept(a / b)
+
+    def _log(self, a: Real) -> Real:
+        if self._sign(a) <= 0:
+            raise Undefined("the logarithm of a number that is not positive")
+        return ZERO if a == ONE else self.accept(arb(a).log())
+
+    def _sqrt(self, a: Real) -> Real:
+        return self._root(a, fmpq(1, 2), "the square root of a negative number")
+
+    def _safe_root(self, a: Real) -> Real:
+        if self.compare(a, ZERO) is None:  # the part of the ball below zero is only rounding
+            return self.accept(arb(0).union(a.abs_upper().sqrt()))
+        return self._sqrt(a)
+
+    def _floor(self, a: Real) -> Real:
+        if type(a) is fmpq:
+            return fmpq(a.floor())
+        whole = a.floor().unique_fmpz() if abs(a) < arb(2) ** self._longest else None
+        if whole is None:
+            raise Unsettled("too close to an integer to round")
+        return fmpq(whole)
+
+    def _larger(self, a: Real, b: Real) -> Real:
+        order = self.compare(a, b)
+        return arb(a).max(arb(b)) if order is None else a if order >= 0 else b
+
+    def _power(self, base: Real, exponent: Real) -> Real:
+        if type(exponent) is fmpq and exponent.q == 1:
+            return self._whole_power(base, int(exponent.p))
+        if self._sign(base) < 0 and not self._is_fractional(exponent):
+            return self._whole_power(base, self.integer(exponent))
+        return self._root(base, exponent, "a negative number to a power that is not an integer")
+
+    def _whole_power(self, base: Real, n: int) -> Real:
+        if n <= 0 and self._sign(base) == 0:
+            raise Undefined("zero to a power that is not positive")
+        if type(base) is fmpq and base.q == 1 and abs(base) <= 1:
+            return base if n % 2 or base == ZERO else ONE
+        if type(base) is fmpq and base.height_bits() * abs(n) <= self._longest:
+            return base**n
+        if n == 0:
+            return ONE
+        if n.bit_length() > self._longest:
+            raise Unsettled("an exponent is too large")
+        if self.compare(base, ZERO) is None:  # Arb gives no power of a ball around zero
+            return self.accept(arb(0, 1) * base.abs_upper() ** n)
+        return self.accept(arb(base) ** fmpz(n))
+
+    def _root(self, base: Real, exponent: Real, fault: str) -> Real:
+        """A power whose exponent is not known to be an integer."""
+        sign = self._sign(base)
+        if sign < 0:
+            raise Undefined(fault)
+        if sign == 0:
+            if self._sign(exponent) <= 0:
+                raise Undefined("zero to a power that is not positive")
+            return ZERO
+        if base == ONE:
+            return ONE
+        if type(base) is fmpq and type(exponent) is fmpq and exponent.q <= _MAX_ROOT:
+            degree = int(exponent.q)
+            root = fmpq(base.p.root(degree), base.q.root(degree))
+            if root**degree == base:
+                return self._whole_power(root, int(exponent.p))
+        return self.accept(arb(base) ** arb(exponent))
+
+
+def _text(value: Real, digits: int) -> str:
+    if type(value) is fmpq and value.height_bits() <= 20:
+        return str(value)
+    ball = arb(value)
+    return "≈ 0" if ball.contains(0) else str(ball.str(digits, radius=False))

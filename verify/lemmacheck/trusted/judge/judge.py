@@ -1,0 +1,45 @@
+"""The judge: the one place that decides what an input shows. There is no tolerance; doubt is `UNSETTLED`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from lemmacheck.language.statement import Input, Statement
+from lemmacheck.trusted.judge.exact import Exact
+from lemmacheck.trusted.judge.examine import Examination
+from lemmacheck.trusted.judge.reading import Finding, Reading
+
+FIRST_BITS = 192
+MAX_BITS = 65_536
+
+
+def judge(statement: Statement, input: Input, tries: int = 3) -> tuple[Reading, ...]:
+    """A reading of each link, at rising precision until all are settled or the tries run out."""
+    for _, bits in zip(range(tries), _precisions(_first_bits(statement, input), input), strict=False):
+        readings = read(statement, input, bits)
+        if all(reading.finding is not Finding.UNSETTLED for reading in readings):
+            break
+    return readings
+
+
+def read(statement: Statement, input: Input, bits: int) -> tuple[Reading, ...]:
+    reals = Exact(bits)
+    with reals.arithmetic.working():
+        return tuple(replace(reading, bits=bits) for reading in Examination(statement, input, reals).readings())
+
+
+def _first_bits(statement: Statement, input: Input) -> int:
+    """Balls widen at every step of a run. A bit for each step costs less than a run that comes to nothing."""
+    steps = input.get("T") if statement.setting else None
+    return min(max(FIRST_BITS, steps), MAX_BITS) if isinstance(steps, int) else FIRST_BITS
+
+
+def _precisions(first: int, input: Input) -> Iterator[int]:
+    yield first
+    # To see past 1 + x at x = 1e-1000 takes several times as many bits as x has.
+    numbers = (x for value in input.values() for x in (value if isinstance(value, tuple) else [Fraction(value)]))
+    bits = 3 * (first + max((max(x.numerator.bit_length(), x.denominator.bit_length()) for x in numbers), default=0))
+    while bits < MAX_BITS:
+        yield bits
+        bits *= 4
+    yield MAX_BITS

@@ -1,0 +1,1 @@
+"""Processes, deadlines and Dask. Nothing here knows of mathematics."""
