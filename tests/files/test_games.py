@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from lemmacheck.files.tables import read_game
+from lemmacheck.files.games import read_game
 from lemmacheck.language.errors import InputError, InputWarning
 
 CLEAN = "0.5,-1,2\n3,0.25,-4\n"

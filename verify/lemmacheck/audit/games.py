@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from lemmacheck.files.tables import Game
+from lemmacheck.files.games import Game
 from mirrorprox import GameSolution, solve_game
 from mirrorprox.solving.payoffs import typical_difference
 

@@ -29,7 +29,7 @@ def solve(
     """Solve a zero-sum matrix game. The file holds the payoffs of the row player, who maximises."""
     from lemmacheck.audit.games import solve_table
     from lemmacheck.audit.watch import Watch
-    from lemmacheck.files.tables import read_game
+    from lemmacheck.files.games import read_game
     from lemmacheck.report.saving import check_writable
     from lemmacheck.report.solving import check_lines, solution_json, solution_lines, tightness_audit
     from mirrorprox import Reason

@@ -1,21 +1,26 @@
 """The numbers that a program recorded, from a log or from arrays, each with the rounding that it may have had."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from math import inf, nan, nextafter
 from numbers import Rational
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lemmacheck.files.tables import Log, read_log
+from lemmacheck.files.cells import Form, exact, fault, nearest, shapes
+from lemmacheck.files.headings import Wanted, advice, as_name
+from lemmacheck.files.logs import read_log
 from lemmacheck.language.errors import InputError
-from lemmacheck.language.spelling import plain_name
 
 _FLOAT64_DIGITS = 15  # those that it always gets right, of the 17 to 19 with which it is printed in full
+_FULL_DIGITS = range(_FLOAT64_DIGITS + 1, 21)
+_PLACES = range(-325, 311)  # beyond these, half a unit is 0 or infinite in float64
 
 
 class Printed(Fraction):
@@ -28,21 +33,54 @@ class Gap(NamedTuple):
     """A cell with no number. It is an error only if a claim needs it."""
 
     message: str
-    is_blank: bool = False
+    is_blank: bool = False  # the row has no value here, rather than a bad one
 
 
-Column = tuple[Printed | Gap, ...]
+@dataclass(frozen=True, eq=False)
+class Column(Sequence[Printed | Gap]):
+    """All rows at once in float64; `column[row]` works out one exactly.
+
+    `values` are the nearest floats: NaN at a gap or a bad cell, and infinite for a number beyond float64. `rounding`
+    bounds the distance from the printed number to the one that was meant. It is 0 for an exact cell, and leaves out
+    the distance from the printed number to its float. `gaps` marks the rows that have no value: a blank, NA, null or
+    a missing key, but not a NaN, an inf or a word.
+    """
+
+    values: NDArray[np.float64]
+    rounding: NDArray[np.float64]
+    gaps: NDArray[np.bool_]
+    is_full_precision: bool  # the floats were recorded whole, so there are no more digits to ask for
+    _cell: Callable[[int], Printed | Gap]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __iter__(self) -> Iterator[Printed | Gap]:
+        return map(self._cell, range(len(self)))
+
+    @overload
+    def __getitem__(self, row: int) -> Printed | Gap: ...
+    @overload
+    def __getitem__(self, row: slice) -> tuple[Printed | Gap, ...]: ...
+    def __getitem__(self, row: int | slice) -> Printed | Gap | tuple[Printed | Gap, ...]:
+        rows = range(len(self))[row]
+        return tuple(map(self._cell, rows)) if isinstance(rows, range) else self._cell(rows)
 
 
 @dataclass(frozen=True)
 class Data:
     name: str
-    headings: tuple[str, ...]
-    columns: Mapping[str, Column]
-    lines: tuple[int, ...] | None = None  # of a log's rows; arrays have none, and may differ in length
+    headings: tuple[str, ...]  # as they are written
+    columns: Mapping[str, Column]  # by the names that were asked for
+    lines: Sequence[int] | None = None  # of a log's rows; arrays have none, and may differ in length
+    unit: str = "line"  # what `lines` counts, since a row of JSON need not be a line
 
     def place(self, row: int) -> str:
-        return f"line {self.lines[row]}" if self.lines else f"position {row}"
+        return f"{self.unit} {self.lines[row]}" if self.lines else f"position {row}"
+
+    def advice(self, name: str) -> str:
+        """For a name that has no column: two lines, of which the second is indented."""
+        return advice(name, self.headings)
 
 
 class _Format(NamedTuple):
@@ -52,68 +90,102 @@ class _Format(NamedTuple):
     last_place: int
 
 
-def from_log(path: Path, names: Collection[str]) -> Data:
-    log = read_log(path, names)
-    cells = {name: list(_cells(log, name)) for name in log.columns}
-    formats = {name: _format(column) for name, column in cells.items()}
+def headings(source: Path | Mapping[str, Any], names: Collection[str] = ()) -> tuple[str, ...]:
+    """The headings alone, as a formula spells them. Any `names` help to tell the headings from a title."""
+    written = read_log(source, Wanted(names)).headings if isinstance(source, Path) else _keys(source)
+    return tuple(map(as_name, written))
+
+
+def from_log(
+    path: Path,
+    names: Collection[str],
+    aliases: Mapping[str, str] | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Data:
+    """`aliases` gives names their headings, and so does a name in backticks. `progress` is told the share done."""
+    log = read_log(path, Wanted(names, aliases or {}))
+    found = {name: shapes(cells) for name, cells in log.columns.items()}
+    formats = {name: _format(shape) for name, shape in found.items()}
     # A constant such as 0.9 says nothing of how many digits the program prints, so the other columns are asked.
     common = _Format(
         max([0, *(f.digits for f in formats.values())]), min([0, *(f.last_place for f in formats.values())])
     )
-    columns = {
-        name: _column(column, common if len(set(log.columns[name])) == 1 else formats[name], log.columns[name])
-        for name, column in cells.items()
-    }
-    return Data(str(path), log.headings, columns, log.lines)
+    columns: dict[str, Column] = {}
+    data = Data(str(path), log.headings, columns, log.lines)
+    for name, shape in found.items():
+        columns[name] = _column(data, name, log.columns[name], shape, common if _is_constant(shape) else formats[name])
+    if progress:
+        progress(1.0)
+    return data
 
 
-def from_arrays(arrays: Mapping[str, Any], names: Collection[str]) -> Data:
+def from_arrays(arrays: Mapping[str, Any], names: Collection[str], aliases: Mapping[str, str] | None = None) -> Data:
     """A float stands for its shortest decimal, so that 0.1 is 1/10, and is trusted to the digits of its type."""
-    keys = {plain_name(str(key)): key for key in arrays}
-    if len(keys) < len(list(arrays)):
-        raise InputError("the data: one name is given twice\n    η and eta are the same name.")
-    return Data("the data", tuple(keys), {name: _array(name, arrays[keys[name]]) for name in keys if name in names})
+    keys, written = list(arrays), _keys(arrays)
+    positions = Wanted(names, aliases or {}).positions("the data", written)
+    return Data("the data", written, {name: _array(written[k], arrays[keys[k]]) for name, k in positions.items()})
 
 
-def _cells(log: Log, name: str) -> Iterable[Decimal | Fraction | Gap]:
-    for line, cell in zip(log.lines, log.columns[name], strict=True):
-        try:
-            text = log.sheet.number(line, f"`{name}`", cell)
-        except InputError as error:
-            yield Gap(str(error), is_blank=not cell)
-        else:
-            yield Fraction(text) if "/" in text else Decimal(text)
+def _keys(arrays: Mapping[str, Any]) -> tuple[str, ...]:
+    return tuple(str(key).strip() for key in arrays)
 
 
-def _format(column: Iterable[Decimal | Fraction | Gap]) -> _Format:
-    shapes = {(len(cell.as_tuple().digits), _last_place(cell)) for cell in column if isinstance(cell, Decimal)}
-    return _Format(max((digits for digits, _ in shapes), default=0), min((last for _, last in shapes), default=0))
+def _format(shape: NDArray[np.void]) -> _Format:
+    decimal = shape["form"] >= Form.WHOLE
+    if not decimal.any():
+        return _Format(0, 0)
+    return _Format(max(1, int(shape["digits"].max())), int(shape["last"][decimal].min()))
 
 
-def _column(cells: Iterable[Decimal | Fraction | Gap], format: _Format, written: Iterable[str]) -> Column:
+def _is_constant(shape: NDArray[np.void]) -> bool:
+    values = shape["value"][shape["form"] != Form.GAP]
+    return len(values) >= min(2, len(shape)) and bool((values == values[0]).all())
+
+
+def _column(data: Data, name: str, cells: Sequence[str], shape: NDArray[np.void], format: _Format) -> Column:
     """Fractions are exact, and so are integers in a column that has no decimals."""
-    is_whole = all("/" in cell or not cell.strip("+-−0123456789") for cell in written)
+    form, digits, last = shape["form"], shape["digits"], shape["last"]
+    rounded = (form >= Form.WHOLE) & (form == Form.DECIMAL).any()
+    is_full = format.digits in _FULL_DIGITS
+    # The column may have a fixed number of places or of digits; the coarser of the two covers both.
+    places = np.maximum(format.last_place, last + digits - format.digits)
+    places = np.minimum(last, np.where(digits > 0, places, format.last_place))
+    if is_full:
+        places = np.where(digits > 0, np.maximum(places, last + digits - _FLOAT64_DIGITS), places)
 
-    def printed(cell: Decimal | Fraction) -> Printed:
-        if is_whole or isinstance(cell, Fraction):
-            return Printed(cell)
-        # The column may have a fixed number of places or of digits; the coarser of the two covers both.
-        last = max(format.last_place, cell.adjusted() + 1 - format.digits) if cell else format.last_place
-        last = min(last, _last_place(cell))
-        is_full_float = cell and _FLOAT64_DIGITS < format.digits <= 20
-        return _rounded(cell, max(last, cell.adjusted() + 1 - _FLOAT64_DIGITS) if is_full_float else last)
+    def cell(row: int) -> Printed | Gap:
+        text = cells[row].strip()
+        if form[row] <= Form.BAD and (found := fault(text, f"`{name.strip('`')}`")):
+            return Gap(f"{data.name}, {data.place(row)}: {found[0]}\n    {found[1]}", bool(form[row] == Form.GAP))
+        return _rounded(exact(text), int(places[row])) if rounded[row] else Printed(exact(text))
 
-    return tuple(cell if isinstance(cell, Gap) else printed(cell) for cell in cells)
+    return Column(shape["value"].copy(), _half_units(places, rounded), form == Form.GAP, is_full, cell)
 
 
 def _array(name: str, given: Any) -> Column:
     try:
-        values = np.atleast_1d(given)
+        array = np.atleast_1d(given)
     except ValueError:
-        values = np.empty((0, 0))
-    if values.ndim != 1:
+        array = np.empty((0, 0))
+    if array.ndim != 1:
         raise InputError(f"the data, `{name}`: should be one number, or a flat list of them")
-    return tuple(_element(name, position, value) for position, value in enumerate(values))
+    masked, array = np.ma.getmaskarray(array), np.array(array)
+
+    def cell(position: int) -> Printed | Gap:
+        return _element(name, position, None if masked[position] else array[position])
+
+    if array.dtype.kind in "iu":
+        return Column(np.where(masked, nan, array), np.zeros(len(array)), masked, False, cell)
+    if array.dtype.kind == "f" and array.itemsize <= 8:
+        shortest = array if array.itemsize == 8 else array.astype(str).astype(float)
+        values = np.where(masked | ~np.isfinite(array), nan, shortest)
+        above = _PLACES.start + np.searchsorted([float(f"1e{k}") for k in _PLACES], abs(values), side="right")
+        return Column(values, _half_units(above - np.finfo(array.dtype).precision, abs(values) > 0), masked, True, cell)
+    cells = list(map(cell, range(len(array))))
+    values = np.array([nan if isinstance(c, Gap) else nearest(c) for c in cells])
+    rounding = np.array([0.0 if isinstance(c, Gap) else _above(c.rounding) for c in cells])
+    gaps = np.array([isinstance(c, Gap) and c.is_blank for c in cells], dtype=bool)
+    return Column(values, rounding, gaps, bool(rounding.any()), cells.__getitem__)
 
 
 def _element(name: str, position: int, value: Any) -> Printed | Gap:
@@ -122,15 +194,11 @@ def _element(name: str, position: int, value: Any) -> Printed | Gap:
     if isinstance(value, float | np.floating) and np.isfinite(value):
         decimal = Decimal(str(value))
         return _rounded(decimal, decimal.adjusted() + 1 - np.finfo(type(value)).precision) if value else Printed(0)
-    advice = "Give integers, floats or fractions."
-    return Gap(f"the data, `{name}`, position {position}: `{str(value)[:40]}` is not a finite number\n    {advice}")
+    cause = f"the data, `{name}`, position {position}: `{str(value)[:40]}` is not a finite number"
+    return Gap(f"{cause}\n    Give integers, floats or fractions.", is_blank=value is None)
 
 
-def _last_place(cell: Decimal) -> int:
-    return int(cell.as_tuple().exponent)
-
-
-def _rounded(cell: Decimal, last_place: int) -> Printed:
+def _rounded(cell: Decimal | Fraction, last_place: int) -> Printed:
     number = Printed(cell)
     number.rounding = _half_unit(last_place)
     return number
@@ -139,3 +207,16 @@ def _rounded(cell: Decimal, last_place: int) -> Printed:
 @cache
 def _half_unit(place: int) -> Fraction:
     return Fraction(10) ** place / 2
+
+
+def _half_units(places: NDArray[np.integer[Any]], rounded: NDArray[np.bool_]) -> NDArray[np.float64]:
+    return np.where(rounded, _half_unit_floats().take(places - _PLACES.start, mode="clip"), 0.0)
+
+
+@cache
+def _half_unit_floats() -> NDArray[np.float64]:
+    return np.array([_above(_half_unit(place)) for place in _PLACES])
+
+
+def _above(number: Fraction) -> float:
+    return value if (value := nearest(number)) >= number else nextafter(value, inf)

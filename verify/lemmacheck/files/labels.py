@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lemmacheck.files.sheets import Row, Sheet, is_number, is_word, shown
+from lemmacheck.files.cells import is_number, is_word, shown
+from lemmacheck.files.sheets import Row, Sheet
 from lemmacheck.language.errors import InputError, note
 
 Labels = tuple[str, ...]

@@ -1,4 +1,4 @@
-"""A CSV file as rows of cells, whatever separates them; and a cell as a number, however it is spelled."""
+"""A CSV file as rows of cells, whatever separates them."""
 
 import csv
 import re
@@ -8,21 +8,17 @@ from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
+from lemmacheck.files.cells import GROUPED, fault, is_number, plain_number, shown
 from lemmacheck.files.decoding import read_text
 from lemmacheck.language.errors import InputError
-from lemmacheck.language.parser import MAX_DIGITS, MAX_EXPONENT
-from lemmacheck.language.spelling import INVISIBLE, MINUSES
+from lemmacheck.language.spelling import INVISIBLE
 
 MAX_BYTES = 250_000_000
 JOINT = "\x1f"  # between the cells of a row, which are kept as one string because a table may have millions
 
 _DELIMITERS = "\t;|, "
 _SAMPLE = 50  # lines, and cells of each, from which the delimiter is chosen
-_SIGNS = str.maketrans({**dict.fromkeys(MINUSES, "-"), "⁄": "/", ",": "."})
 _INVISIBLE = str.maketrans(dict.fromkeys(INVISIBLE))
-_NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d+))?|\d+ ?/ ?0*[1-9]\d*)", re.ASCII)
-_NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity|∞)|na|n/a|null|none|#[a-z/0]+[!?]?", re.IGNORECASE)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s]\d{3})+([.,]\d+)?")
 _COMMENT = re.compile(r"[ \t]*#(?![A-Za-z/0]+[!?]|N/A|[,;\t])")  # but not #REF!, nor a column that is headed #
 
 
@@ -62,14 +58,9 @@ class Sheet:
 
     def number(self, line: int, column: str, cell: str) -> str:
         """A cell as text that `Fraction` reads."""
-        plain = plain_number(cell)
-        if not (match := _NUMBER.fullmatch(plain)):
-            cause = f"{shown(cell)} in column {column} is not a number" if cell else f"column {column} is empty"
-            raise self.error(line, cause, _advice(cell))
-        if len(plain) > MAX_DIGITS or abs(int(match[1] or 0)) > MAX_EXPONENT:
-            limits = f"A number has at most {MAX_DIGITS:,} digits and an exponent of at most {MAX_EXPONENT:,}."
-            raise self.error(line, f"{shown(cell)} in column {column} is too large to work with", limits)
-        return plain.replace(" ", "")
+        if found := fault(cell, column):
+            raise self.error(line, *found)
+        return plain_number(cell).replace(" ", "")
 
     def check_decimal_marks(self, rows: Sequence[Row]) -> None:
         """`number` takes a comma or a point for the decimal mark. Make sure that neither stands between thousands."""
@@ -79,7 +70,7 @@ class Sheet:
             raise self.error(comma[0], cause, "Use one decimal mark throughout, and nothing between thousands.")
         # Semicolons go with decimal commas, and other delimiters with points.
         mark, unusual = (".", point) if self.delimiter == ";" else (",", comma)
-        if unusual and all(_GROUPED.fullmatch(plain_number(cell)) for _, cell in _marked(rows, mark)):
+        if unusual and all(GROUPED.fullmatch(plain_number(cell)) for _, cell in _marked(rows, mark)):
             line, cell = unusual
             cause = f"{shown(cell)} may be {cell.replace(mark, '')} or a decimal"
             raise self.error(line, cause, f"Write {cell.replace(mark, '')} for the one, or {cell}0 for the other.")
@@ -101,31 +92,6 @@ def read_sheet(path: Path, fit: Callable[[Sequence[Row]], int] = lambda rows: 0)
     if margin := min(margins):  # the table does not start in the first column
         rows = [row if row.is_comment else row._replace(text=row.text[margin:]) for row in rows]
     return Sheet(path, delimiter, rows)
-
-
-def plain_number(cell: str) -> str:
-    return cell.replace(",", ".") if cell.isascii() else cell.translate(_SIGNS)
-
-
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(plain_number(cell)))
-
-
-def is_word(cell: str) -> bool:
-    """Text that cannot have been meant as a number, as `NaN`, `$5` and `1.2.3` can."""
-    return cell == "#" or (any(map(str.isalpha, cell)) and not is_number(cell) and not _NO_NUMBER.fullmatch(cell))
-
-
-def shown(cell: str) -> str:
-    return f"`{cell}`" if len(cell) <= 40 else f"`{cell[:40]}…`"
-
-
-def _advice(cell: str) -> str:
-    if _GROUPED.fullmatch(cell):
-        return "Write it with nothing between the thousands."
-    if not cell or _NO_NUMBER.fullmatch(cell):
-        return "A finite number is needed here."
-    return "Write a number such as 3, -0.25, 1e-6 or 1/3. A line that starts with # is skipped."
 
 
 def _marked(rows: Iterable[Row], mark: str) -> Iterator[tuple[int, str]]:

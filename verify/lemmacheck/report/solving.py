@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from lemmacheck.audit.watch import LinkOutcome, Outcome, Sides
-from lemmacheck.files.tables import Game
+from lemmacheck.files.games import Game
 from lemmacheck.results import Audit, Budget, Effort, LinkResult, Result, Verdict
 from lemmacheck.trusted.judge.reading import Example, Finding, Reading
 from mirrorprox import GameSolution, Reason
