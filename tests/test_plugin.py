@@ -58,12 +58,12 @@ def test_a_test_module_collects_a_folder_and_runs_only_what_is_selected(run_pyte
 
 def test_the_options_reach_the_search_and_stopping_early_leaves_nothing_running(run_pytest, write_claims, tmp_path):
     (tmp_path / "conftest.py").write_text(
-        "from lemmacheck.audit.executors import LocalWorkers\n"
-        "submit = LocalWorkers.submit\n"
+        "from lemmacheck.audit.executors import Auditors\n"
+        "submit = Auditors.submit\n"
         "def spy(self, claim, premises, budget):\n"
         "    open('budget.txt', 'a').write(f'{budget}\\n')\n"
         "    return submit(self, claim, premises, budget)\n"
-        "LocalWorkers.submit = spy\n"
+        "Auditors.submit = spy\n"
     )
     endless = ({"id": f"c{k}", "uses": ["first"], **TRUE} for k in range(50))
     write_claims(tmp_path / "a.claims.toml", {"id": "first", **FALSE}, *endless)

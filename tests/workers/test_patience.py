@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import pytest
 
-from lemmacheck.audit import cluster
+from lemmacheck.workers import cluster
 
 psutil = pytest.importorskip("psutil")  # it comes with Dask
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="signals and process trees")

@@ -137,15 +137,16 @@ class _Runner:
     """Each test audits its claim and what that uses. The audits run ahead, in order, and share their work."""
 
     def __init__(self, session: pytest.Session) -> None:
-        from lemmacheck.audit.executors import LocalWorkers, Remembering, cores
+        from lemmacheck.audit.executors import AUDITOR, Auditors, Remembering
         from lemmacheck.results import Budget
+        from lemmacheck.workers.pool import LocalPool, cores
 
         # Under xdist each process has one core, and does not know in advance which tests it will be given.
         alone = not hasattr(session.config, "workerinput")
         jobs = cores() if alone else 1
         self._budget = Budget(session.config.getoption("claims_seed"), session.config.getoption("claims_seconds"))
-        self._workers = LocalWorkers(jobs)
-        self._executor = Remembering(self._workers)
+        self._workers = LocalPool(AUDITOR, jobs)
+        self._executor = Remembering(Auditors(self._workers))
         self._threads = ThreadPoolExecutor(_AHEAD * jobs)
         self._ahead: dict[ClaimTest, Future[Result]] = {
             test: self._threads.submit(self._audit, test)

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from lemmacheck.audit.executors import AUDITOR
 from lemmacheck.cli.options import AsJson, Jobs, Only, Scheduler, Seconds, Seed
 from lemmacheck.cli.running import auditing, budget_from, inspecting, save_page
 from lemmacheck.language.errors import InputError
-from lemmacheck.workers.process import AUDITORS
+from lemmacheck.workers.pool import warm_up
 
 
 def check(
@@ -29,7 +30,7 @@ def check(
     _refuse_with("--data", data, sharpest=sharpest, scheduler=scheduler, seconds=seconds)
     _refuse_with("--sharpest", sharpest, html=html, certificates=certificates, scheduler=scheduler)
     if data is None and sharpest is None and scheduler is None:
-        AUDITORS.warm_up()
+        warm_up(AUDITOR)
 
     from lemmacheck.files.papers import assuming, gather, picked
     from lemmacheck.report.saving import check_writable, save_certificates

@@ -1,6 +1,5 @@
 """A child process that runs one function at a time and can be killed. A solver in C ignores every gentler request."""
 
-import atexit
 import gc
 import os
 import pickle
@@ -111,36 +110,6 @@ class Worker:
         if isinstance(answer[0], Failed | Lost):
             raise answer[0]
         return answer[0]
-
-
-class Reserve:
-    """Idle workers, kept because one takes longer to start than most claims take to check."""
-
-    def __init__(self, module: str) -> None:
-        self._module = module
-        self._idle: list[Worker] = []
-        atexit.register(self.trim, 0)
-
-    def take(self) -> Worker:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            return Worker(self._module)
-
-    def give(self, worker: Worker) -> None:
-        self._idle.append(worker)
-
-    def warm_up(self) -> None:
-        worker = self.take()
-        worker.launch()
-        self.give(worker)
-
-    def trim(self, kept: int) -> None:
-        while len(self._idle) > kept:
-            self.take().stop()
-
-
-AUDITORS = Reserve("lemmacheck.audit.verdict")
 
 
 def serve() -> None:

@@ -1,11 +1,10 @@
-"""Claims on a Dask cluster. Each task hands its claim to a local worker, and so has the same guard and verdict."""
+"""A pool on a Dask cluster. Each task hands its call to a local worker, and so has the same guard and answer."""
 
 import logging
 import pickle
 import re
 import sys
 import threading
-from collections.abc import Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from importlib import import_module, metadata
@@ -13,26 +12,23 @@ from time import monotonic, sleep
 from typing import Any
 from uuid import uuid4
 
-from lemmacheck.audit.executors import LocalWorkers, cores, patience
-from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import InputError
-from lemmacheck.prove.proof import Premise
-from lemmacheck.results import Budget, Result
-from lemmacheck.workers.process import AUDITORS, RECURSION_LIMIT, Lost
+from lemmacheck.workers.pool import LocalPool, cores, dismiss_idle
+from lemmacheck.workers.process import RECURSION_LIMIT, Lost
 
 CONNECTING = 10.0  # seconds to wait for the scheduler
 DESERTED = 20.0  # seconds to wait for a worker, when the cluster has none
 
 _ADDRESS = re.compile(r"((tcp|tls|ws|wss|ucx)://)?([\w.-]+|\[[\w:.%]+\]):[1-9]\d{0,4}")
 _TICK = 0.25
-_RUNS: dict[str, LocalWorkers] = {}  # on a worker of the cluster: the audits that it serves
+_RUNS: dict[str, LocalPool] = {}  # on a worker of the cluster: the clients that it serves
 
 
 class Cluster:
     """A thread waits on each task. Dask itself runs a task again elsewhere if its worker dies."""
 
-    def __init__(self, address: str, jobs: int | None) -> None:
-        self._client, self._name = _connect(address), uuid4().hex
+    def __init__(self, module: str, address: str, jobs: int | None) -> None:
+        self._module, self._client, self._name = module, _connect(address), uuid4().hex
         self._closed = threading.Event()
         try:
             self._threads = ThreadPoolExecutor(_capacity(self._client, address, jobs))
@@ -41,33 +37,31 @@ class Cluster:
             raise
         self._manned = monotonic()
 
-    def submit(self, claim: Claim, premises: Sequence[Premise], budget: Budget) -> Future[Result]:
-        return self._threads.submit(self._run, claim, premises, budget)
+    def submit(self, function: str, *args: Any, timeout: float) -> Future[Any]:
+        return self._threads.submit(self._run, pickle.dumps((function, *args)), timeout)
 
     def close(self) -> None:
         """Dask does not stop a running task, so its workers are asked to. A silent one is not waited for."""
         self._closed.set()
         self._threads.shutdown(wait=False)
         with suppress(Exception):
-            self._client.run(_release, self._name, on_error="ignore", callback_timeout=2)
+            self._client.run(_release, self._name, self._module, on_error="ignore", callback_timeout=2)
         with suppress(Exception):
             self._client.close(timeout=2)
 
-    def _run(self, claim: Claim, premises: Sequence[Premise], budget: Budget) -> Result:
+    def _run(self, call: bytes, timeout: float) -> Any:
         from distributed import KilledWorker
 
         self._check_alive()
-        payload = pickle.dumps((claim, premises, budget))
         try:
-            task = self._client.submit(_audit, self._name, payload, pure=False)
+            task = self._client.submit(_serve, self._name, self._module, call, timeout, pure=False)
         except Exception:  # Dask has no one class for a client that has just lost its scheduler
             raise Lost("could no longer be reached") from None
-        limit = 3 * patience(claim, budget)  # it may wait its turn, and be run again
+        limit = 3 * timeout  # it may wait its turn, and be run again
         started = monotonic()
         while monotonic() < started + limit:
             try:
-                result: Result = pickle.loads(task.result(timeout=_TICK))
-                return result
+                return pickle.loads(task.result(timeout=_TICK))
             except TimeoutError:
                 self._check_alive()
             except KilledWorker:
@@ -99,7 +93,7 @@ def _connect(address: str) -> Any:
         raise InputError(f"--scheduler: `{address}` is not an address\n    {advice}")
     if address.startswith(("tls:", "wss:")) and not distributed.Security().get_connection_args("client")["ssl_context"]:
         raise InputError(f"--scheduler: {address} needs certificates\n    Name them in Dask's distributed.comm.tls.")
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # what goes wrong is said with the verdicts
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # what goes wrong is said with the answers
     try:
         return distributed.Client(address, timeout=CONNECTING, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
@@ -107,7 +101,7 @@ def _connect(address: str) -> Any:
 
 
 def _capacity(client: Any, address: str, jobs: int | None) -> int:
-    """How many claims to run at once, on workers that are there and have this version."""
+    """How many calls to run at once, on workers that are there and have this version."""
     deadline = monotonic() + DESERTED
     while not (threads := sum(client.nthreads().values())):
         if monotonic() > deadline:
@@ -120,17 +114,17 @@ def _capacity(client: Any, address: str, jobs: int | None) -> int:
     return jobs or max(threads, cores())  # more workers may be about to join
 
 
-def _audit(run: str, task: bytes) -> bytes:
-    """Trees travel as bytes, since they may be deeper than the scheduler can unpickle."""
+def _serve(run: str, module: str, call: bytes, timeout: float) -> bytes:
+    """Calls and answers travel as bytes, since they may be nested more deeply than the scheduler can unpickle."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), RECURSION_LIMIT))
-    return pickle.dumps(_workers(run).submit(*pickle.loads(task)).result())
+    return pickle.dumps(_pool(run, module).submit(*pickle.loads(call), timeout=timeout).result())
 
 
-def _release(run: str) -> None:
+def _release(run: str, module: str) -> None:
     """The run stays on record as closed, so that a task that was still on its way starts nothing."""
-    _workers(run).close()
-    AUDITORS.trim(0)
+    _pool(run, module).close()
+    dismiss_idle()
 
 
-def _workers(run: str) -> LocalWorkers:
-    return _RUNS.setdefault(run, LocalWorkers(jobs=1024))  # Dask decides how many tasks run at once
+def _pool(run: str, module: str) -> LocalPool:
+    return _RUNS.setdefault(run, LocalPool(module, jobs=1024))  # Dask decides how many tasks run at once
