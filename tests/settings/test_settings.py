@@ -88,7 +88,7 @@ def random_entry(random):
     def positive():
         return Q(random.randint(1, 30), 10)
 
-    sizes = {"geometry": (0, 3), "dimension": (1, 3), "geometry2": (0, 3), "dimension2": (0, 2), "problem": (0, 3)}
+    sizes = {"geometry": (0, 3), "dimension": (1, 3), "geometry2": (0, 3), "dimension2": (0, 2), "problem": (-2, 4)}
     entry = {name: random.randint(*span) for name, span in sizes.items()}
     entry["geometry2"] *= entry["dimension2"] > 0
     entry |= {name: positive() for name in ("radius", "G0", "D")}

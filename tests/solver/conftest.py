@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mirrorprox import FLOAT64, Ball, Box, Entropy, Game, Polyhedral, Product, Quadratic, Saddle, Simplex
+from mirrorprox.problems import Hinge, Huber, HuberGame, Player
 
 GEOMETRIES = {
     "ball": lambda radius, **options: Ball(3, radius, **options),
@@ -14,7 +15,8 @@ GEOMETRIES = {
 }
 PAIRS = ["ball*box", "simplex*entropy", "entropy*entropy", "entropy*ball"]
 PROBLEMS = [(kind, name) for kind in (Quadratic, Polyhedral) for name in [*GEOMETRIES, "entropy*ball"]]
-PROBLEMS += [(kind, name) for kind in (Game, Saddle) for name in PAIRS]
+PROBLEMS += [(kind, name) for kind in (Game, Saddle, HuberGame) for name in PAIRS]
+PROBLEMS += [(kind, name) for kind in (Huber, Hinge) for name in ("box", "simplex", "entropy*ball")]
 
 
 def build_geometry(name, radius=1.5, **options):
@@ -43,6 +45,14 @@ def build(request):
         K = build_geometry(name, abs(draw()) + 0.25, arithmetic=arithmetic, batch_axes=2 * batched)
         if kind in (Quadratic, Polyhedral):
             return kind(K, draw(2, K.dimension), draw(K.dimension), abs(draw()))
+        if kind in (Huber, Hinge):
+            shared = K, draw(3, K.dimension), draw(K.dimension), abs(draw()), np.maximum(draw(3), 0) / 4
+            return Huber(*shared, abs(draw())) if kind is Huber else Hinge(*shared)
+        if kind is HuberGame:
+            players = (
+                Player(U, draw(U.dimension), draw(), abs(draw()), draw(), abs(draw())) for U in (K.first, K.second)
+            )
+            return HuberGame(*players, draw(), np.maximum(draw(), 0))
         m, n = K.first.dimension, K.second.dimension
         if kind is Game:
             return Game(K, draw(m, n))

@@ -23,6 +23,7 @@ from mirrorprox import (
     universal_mirror_prox,
 )
 from mirrorprox.arrays import dot
+from mirrorprox.problems import Hinge
 
 ROUNDING = 1e-10
 SEEDS = list(range(20))
@@ -44,7 +45,7 @@ def test_G_is_true_and_not_far_off(sample):
 def test_L_is_true(sample):
     problem, x, y = sample
     K = problem.geometry
-    if isinstance(problem, Polyhedral):
+    if isinstance(problem, Polyhedral | Hinge):
         assert problem.L is None
     else:
         assert (K.dual_norm(problem.operator(x) - problem.operator(y)) <= problem.L * K.norm(x - y) + ROUNDING).all()

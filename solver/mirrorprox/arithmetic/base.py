@@ -69,6 +69,9 @@ class Arithmetic(ABC):
         """x log x, given that 0 <= x <= 1."""
         return self.xlogy(x, x)
 
+    def clip(self, x: Any, lo: Any, hi: Any) -> Any:
+        return self.minimum(self.maximum(x, lo), hi)
+
     def positive(self, x: Any) -> Any:
         """1 where x > 0, otherwise 0."""
         return self.maximum(self.sign(x), 0)

@@ -1,5 +1,6 @@
 """Convex-concave zero-sum games (Section 2.3): u minimises phi(u, v) and v maximises it."""
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +12,41 @@ from mirrorprox.problems.base import Problem
 from mirrorprox.problems.bounds import largest_image, operator_norm
 
 
-class Game(Problem):
-    """phi(u, v) = u.A v."""
+class ZeroSum(Problem):
+    """Section 2.3's gap function and constants, from bounds on each player's part."""
 
     geometry: Product
+
+    @abstractmethod
+    def value(self, u: Vector, v: Vector) -> Scalar:
+        """phi(u, v)."""
+
+    def delta(self, x: Vector, y: Vector) -> Scalar:
+        (u, v), (u0, v0) = self.geometry.split(x), self.geometry.split(y)
+        return self.value(u, v0) - self.value(u0, v)
+
+    @cached_property
+    def G(self) -> Scalar:
+        U, V = self.geometry.first, self.geometry.second
+        a, b = self._gradient_bounds()
+        return self.geometry.arithmetic.sqrt(a * a * U.range + b * b * V.range)
+
+    @cached_property
+    def L(self) -> Scalar:
+        """Section 2.3's constant. For a bilinear game, half of it is a Lipschitz bound too."""
+        return self._largest_block() * 2
+
+    @abstractmethod
+    def _gradient_bounds(self) -> tuple[Scalar, Scalar]:
+        """Bounds on each player's gradient, in that player's dual norm."""
+
+    @abstractmethod
+    def _largest_block(self) -> Scalar:
+        """max(L_11 D_U^2, L_22 D_V^2, L_12 D_U D_V, L_21 D_U D_V)."""
+
+
+class Game(ZeroSum):
+    """phi(u, v) = u.A v."""
 
     def __init__(self, product: Product, matrix: Any) -> None:
         self.geometry = product
@@ -27,34 +59,17 @@ class Game(Problem):
         u, v = self.geometry.split(x)
         return self.geometry.join(apply(self.matrix, v), -apply(transpose(self.matrix), u))
 
-    def delta(self, x: Vector, y: Vector) -> Scalar:
-        (u, v), (u0, v0) = self.geometry.split(x), self.geometry.split(y)
-        return self.value(u, v0) - self.value(u0, v)
-
     def gap(self, x: Vector) -> Scalar:
         return self.geometry.support(-self.operator(x))
 
     def rival(self, x: Vector) -> Vector:
         return self.geometry.maximiser(-self.operator(x))
 
-    @cached_property
-    def G(self) -> Scalar:
-        U, V = self.geometry.first, self.geometry.second
-        a, b = self._gradient_bounds()
-        return self.geometry.arithmetic.sqrt(a * a * U.range + b * b * V.range)
-
     def _gradient_bounds(self) -> tuple[Scalar, Scalar]:
-        """Bounds on each player's gradient, in that player's dual norm."""
         U, V = self.geometry.first, self.geometry.second
         return largest_image(self.matrix, U.filled(0), V, U), largest_image(transpose(self.matrix), V.filled(0), U, V)
 
-    @cached_property
-    def L(self) -> Scalar:
-        """Section 2.3's constant. For a bilinear game, half of it is a Lipschitz bound too."""
-        return self._largest_block() * 2
-
     def _largest_block(self) -> Scalar:
-        """max(L_11 D_U^2, L_22 D_V^2, L_12 D_U D_V, L_21 D_U D_V)."""
         U, V = self.geometry.first, self.geometry.second
         return operator_norm(self.matrix, V, U) * self.geometry.arithmetic.sqrt(U.range * V.range)
 

@@ -22,12 +22,12 @@ _POSITIVE_L = vocabulary(given=["L > 0"])
 _CONSTANTS = frozenset({"D", "G", "L", "sigma", "range", "extent", "centre"})
 
 
-def _problem_setting(words: Vocabulary, *parts: Callable[[Problem], Scene]) -> Setting:
+def _problem_setting(words: Vocabulary, *parts: Callable[[Numbers, Problem], Scene]) -> Setting:
     def build(numbers: Numbers) -> Scene:
         task = operators.problem(numbers, geometry(numbers))
         scene = space(task.geometry) | operators.operator(numbers, task)
         for part in parts:
-            scene |= part(task)
+            scene |= part(numbers, task)
         return scene
 
     return Setting(SPACE + PAPERS_D + operators.OPERATOR + words, build)
@@ -46,7 +46,7 @@ SETTINGS = {
     "operator": _problem_setting(Vocabulary()),
     "smooth-operator": _problem_setting(operators.SMOOTH),
     "convex": _problem_setting(operators.CONVEX, operators.convex),
-    "saddle-point": _problem_setting(operators.SADDLE, operators.saddle),
+    "saddle-point": _problem_setting(operators.SADDLE_POINT, operators.saddle),
     "optimistic-ogd": Setting(SPACE + PAPERS_D + runs.RUN + runs.FREE_LOSSES, runs.free_run),
     **dict(_mirror_prox_settings()),
     "martingale": Setting(SPACE + PAPERS_D + martingale.TREE, martingale.martingale),

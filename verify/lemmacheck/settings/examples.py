@@ -8,34 +8,43 @@ from fractions import Fraction
 from random import Random
 
 from lemmacheck.language.statement import Input, Value
+from lemmacheck.settings.operators import GAME, HINGE, HUBER, HUBER_GAME, POLYHEDRAL, QUADRATIC, SADDLE
+from lemmacheck.settings.space import BALL, BOX, ENTROPY, SIMPLEX
 
 STEPS = 12
 DEPTH = 2
 
-BALL, BOX, SIMPLEX, ENTROPY = range(4)
-SMOOTH, NON_SMOOTH, GAME, SADDLE = range(4)
 
 # The problem, the two factors of K with their dimensions, and G0.
 _ENTRIES = (
-    (SMOOTH, (BALL, 1), (0, 0), Fraction(1)),
-    (SMOOTH, (BALL, 2), (0, 0), Fraction(1, 4)),
-    (SMOOTH, (BOX, 2), (0, 0), Fraction(8)),
-    (SMOOTH, (SIMPLEX, 3), (0, 0), Fraction(1)),
-    (SMOOTH, (ENTROPY, 3), (0, 0), Fraction(2)),
-    (NON_SMOOTH, (BALL, 2), (0, 0), Fraction(2)),
-    (NON_SMOOTH, (BOX, 1), (0, 0), Fraction(1, 2)),
-    (NON_SMOOTH, (SIMPLEX, 2), (0, 0), Fraction(1)),
-    (NON_SMOOTH, (ENTROPY, 2), (0, 0), Fraction(3)),
+    (QUADRATIC, (BALL, 1), (0, 0), Fraction(1)),
+    (QUADRATIC, (BALL, 2), (0, 0), Fraction(1, 4)),
+    (QUADRATIC, (BOX, 2), (0, 0), Fraction(8)),
+    (QUADRATIC, (SIMPLEX, 3), (0, 0), Fraction(1)),
+    (QUADRATIC, (ENTROPY, 3), (0, 0), Fraction(2)),
+    (POLYHEDRAL, (BALL, 2), (0, 0), Fraction(2)),
+    (POLYHEDRAL, (BOX, 1), (0, 0), Fraction(1, 2)),
+    (POLYHEDRAL, (SIMPLEX, 2), (0, 0), Fraction(1)),
+    (POLYHEDRAL, (ENTROPY, 2), (0, 0), Fraction(3)),
     (GAME, (ENTROPY, 3), (ENTROPY, 2), Fraction(1)),
     (GAME, (SIMPLEX, 2), (SIMPLEX, 2), Fraction(1, 2)),
     (SADDLE, (BALL, 2), (BOX, 1), Fraction(2)),
     (SADDLE, (BOX, 1), (ENTROPY, 2), Fraction(1)),
+    (HUBER, (BOX, 2), (0, 0), Fraction(1)),
+    (HINGE, (BALL, 1), (0, 0), Fraction(1, 2)),
+    (HUBER_GAME, (BOX, 1), (ENTROPY, 2), Fraction(2)),
 )
 
 
 def examples() -> Iterator[Input]:
     for seed, (problem, first, second, G0) in enumerate(_ENTRIES):
         yield {"problem": problem, "G0": G0, **_entry(Random(seed), problem, first, second)}
+
+
+def _matrix_length(problem: int, first: int, second: int) -> int:
+    if problem >= GAME:
+        return 9 if problem == HUBER_GAME else first * second
+    return (first + second) ** 2 if problem >= QUADRATIC else (first + second + 1) ** 2 + 1
 
 
 def _entry(random: Random, problem: int, first: tuple[int, int], second: tuple[int, int]) -> dict[str, Value]:
@@ -47,7 +56,7 @@ def _entry(random: Random, problem: int, first: tuple[int, int], second: tuple[i
         **dict(zip(("geometry", "dimension", "geometry2", "dimension2"), (*first, *second), strict=True)),
         "radius": Fraction(1),
         # The offset often lies outside K; the optimum is then on the boundary, with a non-zero gradient.
-        "matrix": tenths(dim * dim if problem < GAME else first[1] * second[1]),
+        "matrix": tenths(_matrix_length(problem, first[1], second[1])),
         "offset": tenths(dim),
         "weights": tenths(2, 1, 10),
         "G_excess": Fraction(0),

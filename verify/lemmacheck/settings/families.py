@@ -10,7 +10,8 @@ from functools import cache
 from itertools import product
 
 from lemmacheck.language.statement import Input, Value
-from lemmacheck.settings.examples import BALL, BOX, ENTROPY, GAME, NON_SMOOTH, SMOOTH
+from lemmacheck.settings.operators import GAME, POLYHEDRAL, QUADRATIC
+from lemmacheck.settings.space import BALL, BOX, ENTROPY
 
 LENGTHS = (8, 32, 128, 512)
 
@@ -30,8 +31,10 @@ class Family:
 @cache
 def families() -> tuple[Family, ...]:
     fixed = {
-        "a smooth problem with its optimum on the boundary": _run(SMOOTH, [(BALL, 2)], "2 1 0 1", "2 1", "1/2 1/2", 8),
-        "a non-smooth problem": _run(NON_SMOOTH, [(BOX, 2)], "1 1/2 -1/2 1", "1/3 -1/5", "1/2 1/2", 2),
+        "a smooth problem with its optimum on the boundary": _run(
+            QUADRATIC, [(BALL, 2)], "2 1 0 1", "2 1", "1/2 1/2", 8
+        ),
+        "a non-smooth problem": _run(POLYHEDRAL, [(BOX, 2)], "1 1/2 -1/2 1", "1/3 -1/5", "1/2 1/2", 2),
         "a matrix game under entropy": _run(GAME, [(ENTROPY, 2)] * 2, "1 -1 -1/2 1", "0 0 0 0", "1/2 0 0 1/2", 1),
     }
     return (
@@ -60,7 +63,7 @@ def _stalling() -> Iterator[Member]:
 def _hasty() -> Iterator[Member]:
     """G0 is so small that the iterates jump from end to end of K throughout the run."""
     for T in LENGTHS:
-        yield Member(T, _run(SMOOTH, [(BOX, 1)], "1/10", "0", "1", Fraction(1, 10 ** (T // 4))))
+        yield Member(T, _run(QUADRATIC, [(BOX, 1)], "1/10", "0", "1", Fraction(1, 10 ** (T // 4))))
 
 
 def _run(

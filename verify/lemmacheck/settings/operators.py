@@ -4,20 +4,32 @@ from typing import Any
 
 from lemmacheck.settings.scene import Numbers, Scene, vocabulary
 from mirrorprox import Game, Geometry, Polyhedral, Problem, Product, Quadratic, Saddle
+from mirrorprox.problems import Convex, Hinge, Huber, HuberGame, Player, ZeroSum
 
-PROBLEMS = ("smooth convex function", "non-smooth convex function", "matrix game", "convex-concave quadratic")
+# Claims say `problem <= 1` for the functions and `problem >= 2` for the games, so each kind grows at its own end.
+HUBER, HINGE, QUADRATIC, POLYHEDRAL, GAME, SADDLE, HUBER_GAME = range(-2, 5)
+
+DRAWS = {"problem": (*range(HUBER, HUBER_GAME + 1), HUBER, QUADRATIC, QUADRATIC, GAME, GAME, SADDLE, HUBER_GAME)}
+"""Integers that name a kind and measure nothing, with each value as often as a search should try it."""
+
+# The length of `matrix`, by its changes from one kind of problem to the next.
+_ENTRIES = (
+    "dim*dim + min(1, max(0, -problem))*(2*dim + 2)"
+    " + min(1, max(0, problem - 1))*(dimension*dimension2 - dim*dim)"
+    " + max(0, problem - 3)*(9 - dimension*dimension2)"
+)
 
 OPERATOR = vocabulary(
     inputs={
         "problem": "int",
-        "matrix": "real[1..dim*dim - floor(problem/2)*(dim*dim - dimension*dimension2)]",
+        "matrix": f"real[1..{_ENTRIES}]",
         "offset": "real[1..dim]",
         "weights": "real[1..2]",
         "G_excess": "real",  # any number above a bound is a bound too
     },
     given=[
-        "0 <= problem <= 3",
-        "floor(problem/2) <= dimension2",  # a game needs two players
+        "-2 <= problem <= 4",
+        "problem <= 1 + 3*dimension2",  # a game needs two players
         "forall(i=1..2, weights[i] >= 0)",
         "G_excess >= 0",
     ],
@@ -30,11 +42,13 @@ OPERATOR = vocabulary(
     },
 )
 
-SMOOTH = vocabulary(inputs={"L_excess": "real"}, given=["problem != 1", "L_excess >= 0"], computed={"L": "real"})
+SMOOTH = vocabulary(
+    inputs={"L_excess": "real"}, given=["problem != 1", "problem != -1", "L_excess >= 0"], computed={"L": "real"}
+)
 
 CONVEX = vocabulary(given=["problem <= 1"], computed={"f": "point -> real"})
 
-SADDLE = vocabulary(
+SADDLE_POINT = vocabulary(
     given=["problem >= 2"],
     computed={
         "phi": "point, point -> real",  # at the first player's part of one point and the second's of the other
@@ -51,12 +65,35 @@ SADDLE = vocabulary(
 
 
 def problem(numbers: Numbers, K: Geometry) -> Problem:
-    code, offset, weights = numbers["problem"], numbers["offset"], numbers["weights"]
-    if code < 2:
-        return (Quadratic, Polyhedral)[code](K, numbers.rows("matrix", K.dimension), offset, weights[0])
+    code = numbers["problem"]
+    if code <= POLYHEDRAL:
+        return _function(code, numbers, K)
     assert isinstance(K, Product)
+    return _game(code, numbers, K)
+
+
+def _function(code: int, numbers: Numbers, K: Geometry) -> Convex:
+    target, (slope, height), d = numbers["offset"], numbers["weights"], K.dimension
+    if code >= QUADRATIC:
+        return (Quadratic if code == QUADRATIC else Polyhedral)(K, numbers.rows("matrix", d), target, slope)
+    rows = numbers.rows("matrix", d + 1)
+    shared = K, rows[:, :d], target, slope, K.arithmetic.maximum(rows[:, d], 0)
+    return Huber(*shared, height) if code == HUBER else Hinge(*shared)
+
+
+def _game(code: int, numbers: Numbers, K: Product) -> ZeroSum:
+    (u, v), (p, q), size = K.split(numbers["offset"]), numbers["weights"], K.arithmetic.abs
+    if code == HUBER_GAME:
+        b, k, w, c, k2, w2, coupling, mixing, _ = numbers["matrix"]
+        players = Player(K.first, u, b, p, k, size(w)), Player(K.second, v, c, q, k2, size(w2))
+        return HuberGame(*players, coupling, size(mixing))
     matrix = numbers.rows("matrix", K.second.dimension)
-    return Game(K, matrix) if code == 2 else Saddle(K, matrix, *K.split(offset), weights[0], weights[1])
+    return Game(K, matrix) if code == GAME else Saddle(K, matrix, u, v, p, q)
+
+
+def _level(numbers: Numbers) -> Any:
+    """A constant added to f or phi, lest a claim hold only because the least value of f is 0."""
+    return numbers["matrix"][-1] if numbers["problem"] in (HUBER, HINGE, HUBER_GAME) else 0
 
 
 def operator(numbers: Numbers, task: Problem) -> Scene:
@@ -66,13 +103,13 @@ def operator(numbers: Numbers, task: Problem) -> Scene:
     return Scene(values, functions={"F": task.operator, "Delta": task.delta, "DualGap": task.gap, "rival": task.rival})
 
 
-def convex(task: Problem) -> Scene:
-    assert isinstance(task, Quadratic | Polyhedral)
-    return Scene(functions={"f": task.value})
+def convex(numbers: Numbers, task: Problem) -> Scene:
+    assert isinstance(task, Convex)
+    return Scene(functions={"f": lambda x: task.value(x) + _level(numbers)})
 
 
-def saddle(task: Problem) -> Scene:
-    assert isinstance(task, Game | Saddle)
+def saddle(numbers: Numbers, task: Problem) -> Scene:
+    assert isinstance(task, ZeroSum)
     K = task.geometry
     U, V, sqrt = K.first, K.second, K.arithmetic.sqrt
 
@@ -85,7 +122,7 @@ def saddle(task: Problem) -> Scene:
     return Scene(
         values={"D_U": sqrt(U.range), "D_V": sqrt(V.range)},
         functions={
-            "phi": lambda x, other: task.value(u(x), v(other)),
+            "phi": lambda x, other: task.value(u(x), v(other)) + _level(numbers),
             "first": lambda x: K.join(u(x), v(x) * 0),
             "second": lambda x: K.join(u(x) * 0, v(x)),
             "pair": lambda x, other: K.join(u(x), v(other)),

@@ -39,9 +39,10 @@ class Numbers:
         return self.values[name]
 
     def rows(self, name: str, width: int) -> Any:
-        """A sequence, cut into vectors of this width."""
+        """A sequence, cut into as many vectors of this width as it fills."""
         flat = self.values[name]
-        return flat.reshape(len(flat) // width, width, *flat.shape[1:])
+        count = len(flat) // width
+        return flat[: count * width].reshape(count, width, *flat.shape[1:])
 
     def coins(self) -> Any:
         """How each coin fell: 1 where its input is positive, and otherwise 0."""

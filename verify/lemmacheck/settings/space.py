@@ -5,7 +5,7 @@ from typing import Any
 from lemmacheck.settings.scene import Numbers, Scene, vocabulary
 from mirrorprox import Ball, Box, Entropy, Geometry, Product, Simplex
 
-GEOMETRIES = ("Euclidean ball", "Euclidean box", "Euclidean simplex", "simplex with entropy")
+BALL, BOX, SIMPLEX, ENTROPY = range(4)
 
 SPACE = vocabulary(
     inputs={"geometry": "int", "dimension": "int", "geometry2": "int", "dimension2": "int", "radius": "real"},
@@ -57,9 +57,9 @@ def geometry(numbers: Numbers) -> Geometry:
 
 def _factor(numbers: Numbers, code: int, dimension: int) -> Geometry:
     arithmetic, axes = numbers.arithmetic, numbers.batch_axes
-    if code < 2:
+    if code <= BOX:
         return (Ball, Box)[code](dimension, numbers["radius"], arithmetic=arithmetic, batch_axes=axes)
-    return (Simplex, Entropy)[code - 2](dimension, arithmetic=arithmetic, batch_axes=axes)
+    return (Simplex, Entropy)[code - SIMPLEX](dimension, arithmetic=arithmetic, batch_axes=axes)
 
 
 def space(K: Geometry) -> Scene:
@@ -67,7 +67,7 @@ def space(K: Geometry) -> Scene:
     zero, one = arithmetic.number(0), arithmetic.number(1)
 
     def mix(u: Any, v: Any, weight: Any) -> Any:
-        return u + (v - u) * arithmetic.minimum(arithmetic.maximum(weight, zero), one)
+        return u + (v - u) * arithmetic.clip(weight, zero, one)
 
     return Scene(
         values={
