@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d+))?|\d+ ?/
 _GAPS = ("", "NA", "null", "None", "N/A", "#N/A", "<NA>")
 _GAP = re.compile("|".join(_GAPS), re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)|#[a-z/0]+[!?]?", re.IGNORECASE)
+_TAG = re.compile(r"[#%]+ ?\d*")
 _WIDEST = 32  # characters of a cell that is read with the rest of its column
 _PLAIN = b"0123456789+-.eE\0"
 
@@ -47,7 +48,9 @@ def is_number(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     """Text that cannot have been meant as a number, as `NaN`, `$5` and `1.2.3` can."""
-    return cell == "#" or (any(map(str.isalpha, cell)) and not is_number(cell) and not _has_no_value(cell))
+    return bool(_TAG.fullmatch(cell)) or (
+        any(map(str.isalpha, cell)) and not is_number(cell) and not _has_no_value(cell)
+    )
 
 
 def shown(cell: str) -> str:

@@ -1,5 +1,6 @@
 """The numbers that a program recorded, from a log or from arrays, each with the rounding that it may have had."""
 
+import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -16,10 +17,11 @@ from numpy.typing import NDArray
 from lemmacheck.files.cells import Form, exact, fault, nearest, shapes
 from lemmacheck.files.headings import Wanted, advice, as_name
 from lemmacheck.files.logs import read_log
-from lemmacheck.language.errors import InputError
+from lemmacheck.language.errors import InputError, InputWarning
 
 _FLOAT64_DIGITS = 15  # those that it always gets right, of the 17 to 19 with which it is printed in full
 _FULL_DIGITS = range(_FLOAT64_DIGITS + 1, 21)
+_BATCH = 10_000  # cells, whose arrays stay in the cache
 _PLACES = range(-325, 311)  # beyond these, half a unit is 0 or infinite in float64
 
 
@@ -92,7 +94,8 @@ class _Format(NamedTuple):
 
 def headings(source: Path | Mapping[str, Any], names: Collection[str] = ()) -> tuple[str, ...]:
     """The headings alone, as a formula spells them. Any `names` help to tell the headings from a title."""
-    written = read_log(source, Wanted(names)).headings if isinstance(source, Path) else _keys(source)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # they come when the rows are read
+        written = read_log(source, Wanted(names), peek=True).headings if isinstance(source, Path) else _keys(source)
     return tuple(map(as_name, written))
 
 
@@ -103,19 +106,25 @@ def from_log(
     progress: Callable[[float], None] | None = None,
 ) -> Data:
     """`aliases` gives names their headings, and so does a name in backticks. `progress` is told the share done."""
-    log = read_log(path, Wanted(names, aliases or {}))
-    found = {name: shapes(cells) for name, cells in log.columns.items()}
+    report = progress or (lambda share: None)
+    log = read_log(path, Wanted(names, aliases or {}), lambda share: report(share / 2))
+    found = {}
+    for name, cells in log.columns.items():
+        parts = []
+        for start in range(0, len(cells), _BATCH):
+            parts.append(shapes(cells[start : start + _BATCH]))
+            report((1 + (len(found) + start / len(cells)) / len(log.columns)) / 2)
+        found[name] = np.concatenate(parts)
     formats = {name: _format(shape) for name, shape in found.items()}
     # A constant such as 0.9 says nothing of how many digits the program prints, so the other columns are asked.
     common = _Format(
         max([0, *(f.digits for f in formats.values())]), min([0, *(f.last_place for f in formats.values())])
     )
     columns: dict[str, Column] = {}
-    data = Data(str(path), log.headings, columns, log.lines)
+    data = Data(str(path), log.headings, columns, log.lines, log.unit)
     for name, shape in found.items():
         columns[name] = _column(data, name, log.columns[name], shape, common if _is_constant(shape) else formats[name])
-    if progress:
-        progress(1.0)
+    report(1.0)
     return data
 
 

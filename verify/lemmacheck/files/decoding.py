@@ -4,10 +4,12 @@ import codecs
 import re
 from pathlib import Path
 
+from lemmacheck.files.binaries import binary
 from lemmacheck.language.errors import InputError, note
 
 MAX_BYTES = 5_000_000
 
+_START = 200  # bytes, which tell the kind of a file
 # The mark of UTF-32 starts with that of UTF-16, so it is tried first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -16,24 +18,17 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CONTAINERS = {
-    b"PK\x03\x04": "a workbook or an archive",
-    b"\xd0\xcf\x11\xe0": "a workbook",
-    b"\x1f\x8b": "compressed",
-    b"\x93NUMPY": "a NumPy array",
-    b"%PDF": "a PDF document",
-}
 # Bytes that Windows-1252 lacks, or whole words of letters beyond ASCII, as in Cyrillic or Chinese.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}")
 _SAVE = "Save the file as UTF-8."
+_peeked: dict[Path, bytes] = {}  # what came through a pipe, which gives it only once
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """The text, without a byte-order mark, and with a line feed at the end of each line."""
-    content = _content(path, limit)
-    for start, kind in _CONTAINERS.items():
-        if content.startswith(start):
-            raise InputError(f"{path}: is {kind}, not text\n    Save it as plain text, such as CSV.")
+def read_text(path: Path, limit: int = MAX_BYTES, peek: bool = False) -> str:
+    """The text, without a byte-order mark, and with line feeds. To `peek` is to leave it for the next reader too."""
+    content = _peeked.pop(path, None) or _content(path, limit)
+    if peek and not path.is_file():
+        _peeked[path] = content
     text = _decoded(path, content).lstrip("\N{BYTE ORDER MARK}").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -45,10 +40,13 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 def _content(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
-            content = None if path.stat().st_size > limit else file.read(limit + 1)  # a pipe has no size
+            content = file.read(_START if path.stat().st_size > limit else limit + 1)  # a pipe has no size
+            is_whole = len(content) <= limit and not file.read(1)
     except OSError as error:
         raise InputError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from None
-    if content is None or len(content) > limit:
+    if found := binary(path.name, content[:_START]):
+        raise InputError(f"{path}: is {found.kind}, not text\n    {found.export}")
+    if not is_whole:
         raise InputError(f"{path}: larger than the limit of {limit // 1_000_000} MB")
     return content
 

@@ -10,9 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from lemmacheck.files.cells import plain_number, shown
-from lemmacheck.files.labels import layout
-from lemmacheck.files.sheets import JOINT, Row, Sheet, read_sheet
+from lemmacheck.files.cells import fault, nearest, plain_number, shown
+from lemmacheck.files.gambit import is_gambit, read_gambit
+from lemmacheck.files.labels import Layout, check_widths, layout
+from lemmacheck.files.matrices import notated, plain_lines
+from lemmacheck.files.sheets import JOINT, Row, Sheet, delimited, long_cells, table_text
+from lemmacheck.language.errors import InputError
 
 _PLAIN = b"0123456789+-.eE" + JOINT.encode()
 _LONG_EXPONENT = re.compile(r"e[+-]?\d{3}")
@@ -34,13 +37,27 @@ class Game:
 
 
 def read_game(path: Path) -> Game:
-    sheet = read_sheet(path)
-    rows, row_labels, column_labels = layout(sheet)
-    sheet.check_decimal_marks(rows)
+    sheet, (rows, row_labels, column_labels) = _layout(path)
+    if not rows:
+        raise InputError(f"{path}: holds no numbers")
+    check_widths(sheet, rows)
+    sheet.check_decimal_marks([row.text for row in rows], lambda row, _: rows[row].line)
     written, floats = zip(*(_payoffs(sheet, row, 1 + bool(row_labels)) for row in rows), strict=True)
     matrix = np.array(floats)
     matrix.flags.writeable = False
     return Game(matrix, row_labels, column_labels, written)
+
+
+def _layout(path: Path) -> tuple[Sheet, Layout]:
+    text, sheet = table_text(path), Sheet(path, " ")
+    if is_gambit(text):
+        return sheet, read_gambit(path, text)
+    lines = plain_lines(path, text)
+    if (rows := notated(sheet, lines)) is not None:
+        return sheet, Layout(rows, None, None)
+    with long_cells():
+        sheet, lines = delimited(path, "\n".join(lines))
+        return sheet, layout(sheet, list(sheet.rows(lines)))
 
 
 def _payoffs(sheet: Sheet, row: Row, first_column: int) -> tuple[str, NDArray[np.float64]]:
@@ -50,7 +67,10 @@ def _payoffs(sheet: Sheet, row: Row, first_column: int) -> tuple[str, NDArray[np
     text = plain_number(row.text)
     if (floats := _plain_floats(text)) is not None:
         return text, floats
-    cells = [sheet.number(row.line, str(column), cell) for column, cell in enumerate(row.cells, first_column)]
+    for column, cell in enumerate(row.cells, first_column):
+        if found := fault(cell, str(column)):
+            raise sheet.error(row.line, *found)
+    cells = text.replace(" ", "").split(JOINT)
     return JOINT.join(cells), np.array([_nearest(sheet, row.line, cell) for cell in cells])
 
 
@@ -66,11 +86,7 @@ def _plain_floats(text: str) -> NDArray[np.float64] | None:
 
 
 def _nearest(sheet: Sheet, line: int, cell: str) -> float:
-    exact = Fraction(cell)
-    try:
-        nearest = float(exact)
-    except OverflowError:
-        nearest = inf
-    if exact and abs(nearest) in (0, inf):
+    number = Fraction(cell)
+    if abs(value := nearest(number)) in (0, inf) and number:
         raise sheet.error(line, f"{shown(cell)} is beyond the range of float64", "Multiply all payoffs by one factor.")
-    return nearest
+    return value

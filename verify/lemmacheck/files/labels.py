@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lemmacheck.files.cells import is_number, is_word, shown
-from lemmacheck.files.sheets import Row, Sheet
+from lemmacheck.files.sheets import JOINT, Marks, Row, Sheet
 from lemmacheck.language.errors import InputError, note
 
 Labels = tuple[str, ...]
@@ -20,8 +20,8 @@ class Layout(NamedTuple):
     column_labels: Labels | None
 
 
-def layout(sheet: Sheet) -> Layout:
-    rows = [row for row in sheet.rows if not row.is_comment]
+def layout(sheet: Sheet, written: Sequence[Row]) -> Layout:
+    rows = _labels_first(sheet, _without_size(sheet, _table(sheet, written)))
     start = next((k for k, row in enumerate(rows) if not _is_heading(row)), None)
     if start is None:
         raise InputError(f"{sheet.path}: holds no numbers")
@@ -32,7 +32,7 @@ def layout(sheet: Sheet) -> Layout:
         titles, body = rows[:start], rows[start:]
         labelled = _has_row_labels(sheet, titles[-1] if titles else None, body)
         header = titles.pop() if titles and body[0].width - labelled <= titles[-1].width <= body[0].width else None
-    _check_widths(sheet, body)
+    check_widths(sheet, body)
     if not header and titles and body[0].width < titles[-1].width <= body[0].width + body[0].blanks:
         raise sheet.error(titles[-1].line, f"there are no payoffs under {shown(titles[-1].cells[-1])}", "Fill them in.")
     for title in titles:
@@ -49,6 +49,42 @@ def layout(sheet: Sheet) -> Layout:
         others = [row.rest for row in body[:2]] if body[0].width > 1 else []
         _question(sheet, "column", [row.first for row in body], body[0].line, others, body[0].width - 1 == len(body))
     return Layout(payoffs, row_labels, column_labels)
+
+
+def _table(sheet: Sheet, written: Sequence[Row]) -> list[Row]:
+    """Without comments, and without the empty columns to its left."""
+    marks = Marks(sheet, written)
+    width = next((row.width for row in reversed(written) if not row.mark and row.has_number), None)
+    rows = [row for line in written if line.text and (row := marks.row(line, width or written[-1].width))]
+    marks.report()
+    margin = min((len(row.text) - len(row.text.lstrip(JOINT)) for row in rows), default=0)
+    return [row._replace(text=row.text[margin:]) for row in rows]
+
+
+def _without_size(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    """Above a game with two columns, its size looks like a row. It is the likelier reading only between spaces."""
+    if len(rows) < 3:
+        return rows
+    height, width = str(len(rows) - 1), str(rows[1].width)
+    if rows[0].cells != [height, width] and not (rows[0].text == height == width):
+        return rows
+    if rows[0].width == rows[1].width and sheet.delimiter != " ":
+        sheet.note([rows[0].line], "read as payoffs, though it may be the size of the game. If it is, delete it.")
+        return rows
+    way_out = f" If it holds payoffs, write {height}.0 for {height}." * (rows[0].width == rows[1].width)
+    sheet.note([rows[0].line], f"read as the size of the game, {height} x {width}, and not as a row.{way_out}")
+    return rows[1:]
+
+
+def _labels_first(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    """A last column of distinct words holds the labels, if the first does not."""
+    body = [row for row in rows if not _is_heading(row)]
+    last = {row.text.rpartition(JOINT)[2] for row in body}
+    if len(last) < max(2, len(body)) or not all(map(is_word, last)) or not all(is_number(row.first) for row in body):
+        return rows
+    sheet.note([body[0].line], "the last column was read as labels.")
+    moved = (row.text.rpartition(JOINT)[::-1] if row.width == body[0].width else [row.text] for row in rows)
+    return [row._replace(text="".join(parts)) for row, parts in zip(rows, moved, strict=True)]
 
 
 def _is_heading(row: Row) -> bool:
@@ -91,8 +127,10 @@ def _has_row_labels(sheet: Sheet, header: Row | None, body: Sequence[Row]) -> bo
         return False
     if all(map(is_word, side)) or (header and header.width == width and _is_corner(header.first)):
         return True
+    if all(row.written.count('"') == 2 and row.first.isdigit() for row in body):  # R quotes names, and no payoffs
+        return True
     if header and 1 < header.width == width - 1 and _counts(side) and len(side) > 1:
-        if len(side) > 2:
+        if len(side) > 2 or _counts([cell[1:] for cell in header.cells]):  # as V1 and V2 do
             note(f"{sheet.path}, line {body[0].line}: the first column has no heading, and was read as labels.")
             return True
         cause = "this may be a title, or the headings of all columns but a first one of labels"
@@ -100,13 +138,12 @@ def _has_row_labels(sheet: Sheet, header: Row | None, body: Sequence[Row]) -> bo
     return False
 
 
-def _check_widths(sheet: Sheet, body: Sequence[Row]) -> None:
+def check_widths(sheet: Sheet, body: Sequence[Row]) -> None:
     for row in body:
         if row.width != body[0].width:
-            cause = f"{row.width} cell(s) from {shown(row.first)} on, but line {body[0].line} has {body[0].width}"
-            advice = "Give each row a payoff in each column. Start a line of text with #."
-            commas = " With decimal commas, separate the cells by semicolons." * (sheet.delimiter == ",")
-            raise sheet.error(row.line, cause, advice + commas)
+            raise sheet.ragged(
+                row, f"line {body[0].line} has {body[0].width}", "Give each row a payoff in each column."
+            )
 
 
 def _question(sheet: Sheet, kind: str, cells: Sequence[str], line: int, others: Sequence[Row], square: bool) -> None:

@@ -1,16 +1,18 @@
-"""A CSV file as rows of cells, whatever separates them."""
+"""Text as rows of cells, whatever separates them."""
 
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from lemmacheck.files.cells import GROUPED, fault, is_number, plain_number, shown
+from lemmacheck.files.cells import GROUPED, is_number, plain_number, shown
 from lemmacheck.files.decoding import read_text
-from lemmacheck.language.errors import InputError
+from lemmacheck.files.printouts import tabulated
+from lemmacheck.language.errors import InputError, note
 from lemmacheck.language.spelling import INVISIBLE
 
 MAX_BYTES = 250_000_000
@@ -18,15 +20,16 @@ JOINT = "\x1f"  # between the cells of a row, which are kept as one string becau
 
 _DELIMITERS = "\t;|, "
 _SAMPLE = 50  # lines, and cells of each, from which the delimiter is chosen
-_INVISIBLE = str.maketrans(dict.fromkeys(INVISIBLE))
-_COMMENT = re.compile(r"[ \t]*#(?![A-Za-z/0]+[!?]|N/A|[,;\t])")  # but not #REF!, nor a column that is headed #
+# Neither #REF! nor a column that is headed # starts a comment.
+_MARK = re.compile(r"[ \t]*(?:#(?![A-Za-z/0]+[!?]|N/A|[,;\t])|%(?![,;]))[#% \t]*")
 
 
 class Row(NamedTuple):
     line: int
     text: str
-    is_comment: bool = False
     blanks: int = 0  # the empty cells at its end, which `text` leaves out
+    mark: str = ""  # the # or % before it, with any spaces, which `text` leaves out too
+    written: str = ""  # its first line, if that starts with a mark or a quotation mark
 
     @property
     def cells(self) -> list[str]:
@@ -44,103 +47,173 @@ class Row(NamedTuple):
     def width(self) -> int:
         return self.text.count(JOINT) + 1
 
+    @property
+    def has_number(self) -> bool:
+        return any(map(is_number, self.cells))
+
+    def fits(self, width: int) -> bool:
+        return self.width <= width <= self.width + self.blanks
+
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not blank."""
-
     path: Path
     delimiter: str
-    rows: Sequence[Row]
 
     def error(self, line: int, cause: str, advice: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}\n    {advice}")
 
-    def number(self, line: int, column: str, cell: str) -> str:
-        """A cell as text that `Fraction` reads."""
-        if found := fault(cell, column):
-            raise self.error(line, *found)
-        return plain_number(cell).replace(" ", "")
+    def note(self, lines: Sequence[int], remark: str) -> None:
+        if lines:
+            more = f" and {len(lines) - 1:,} more" * (len(lines) > 1)
+            note(f"{self.path}, line {lines[0]}{more}: {remark}")
 
-    def check_decimal_marks(self, rows: Sequence[Row]) -> None:
-        """`number` takes a comma or a point for the decimal mark. Make sure that neither stands between thousands."""
-        comma, point = (next(_marked(rows, mark), None) for mark in ",.")
+    def rows(self, lines: Iterable[str], line: int = 1) -> Iterator[Row]:
+        """Those that are not blank. No line is taken before the row that it belongs to is asked for."""
+        record: list[str] = []  # the lines of one row; a quoted cell may have several
+        mark = first = ""
+
+        def fed() -> Iterator[str]:
+            nonlocal mark, first
+            for written in lines:
+                if not record:
+                    mark = marked[0] if (marked := _MARK.match(written)) else ""
+                    first, written = written, written[len(mark) :]
+                    if mark and (written.count('"') % 2 or len(list(self._reader([written, ""]))) < 2):
+                        written = written.replace('"', "")  # a comment ends with its line
+                record.append((" ".join(written.split()) if self.delimiter == " " else written) + "\n")
+                yield record[-1]
+
+        try:
+            for cells in self._reader(fed()):
+                if len(record) > 1:
+                    self._check_quotes(line, record, len(cells))
+                joined = JOINT.join(map(str.strip, cells))
+                if (filled := joined.rstrip(JOINT)) or first == '""':  # the way to write a gap in a lone column
+                    yield Row(line, filled, len(joined) - len(filled), mark, first if mark or first[0] == '"' else "")
+                line += len(record)
+                record.clear()
+        except csv.Error as error:
+            raise self.error(line, f"not valid CSV: {error}", "Check its quotation marks.") from None
+
+    def regular(self, lines: Sequence[str], width: int) -> list[list[str]] | None:
+        """The cells of many lines at once, if each line is a plain row of this width. They may have spaces around."""
+        text = "".join(lines)
+        if ("#" in text or "%" in text) and any(map(_MARK.match, lines)):
+            return None
+        if self.delimiter == " " and '"' not in text:
+            rows = list(map(str.split, lines))
+        else:
+            try:
+                rows = list(self._reader(map(str.strip, lines) if self.delimiter == " " else lines, strict=True))
+            except csv.Error:
+                return None
+        return rows if len(rows) == len(lines) and set(map(len, rows)) <= {width} and all(map(any, rows)) else None
+
+    def check_decimal_marks(self, texts: Sequence[str], line: Callable[[int, int], int]) -> None:
+        """A comma or a point is taken for the decimal mark. Make sure that neither stands between thousands.
+
+        Each text has cells with `JOINT` between them, and `line` says where cell j of text i stands.
+        """
+
+        def marked(mark: str) -> Iterator[tuple[int, str]]:
+            pattern = re.compile(rf"(?:^|(?<={JOINT}))[^{JOINT}{mark}]*+[{mark}][^{JOINT}]*")
+            for i, text in enumerate(texts):
+                j = position = 0
+                for match in pattern.finditer(text) if mark in text else ():
+                    j, position = j + text.count(JOINT, position, match.start()), match.start()
+                    if is_number(cell := match[0].strip()) or GROUPED.fullmatch(cell):
+                        yield line(i, j), cell
+
+        comma = next(marked(","), None)
+        point = next(marked("."), None) if comma or self.delimiter == ";" else None
         if comma and point:
             cause = f"{shown(comma[1])} has a comma, and {shown(point[1])} in line {point[0]} has a point"
             raise self.error(comma[0], cause, "Use one decimal mark throughout, and nothing between thousands.")
         # Semicolons go with decimal commas, and other delimiters with points.
         mark, unusual = (".", point) if self.delimiter == ";" else (",", comma)
-        if unusual and all(GROUPED.fullmatch(plain_number(cell)) for _, cell in _marked(rows, mark)):
-            line, cell = unusual
+        if unusual and all(GROUPED.fullmatch(plain_number(cell)) for _, cell in marked(mark)):
+            at, cell = unusual
             cause = f"{shown(cell)} may be {cell.replace(mark, '')} or a decimal"
-            raise self.error(line, cause, f"Write {cell.replace(mark, '')} for the one, or {cell}0 for the other.")
+            raise self.error(at, cause, f"Write {cell.replace(mark, '')} for the one, or {cell}0 for the other.")
+
+    def ragged(self, row: Row, expected: str, advice: str) -> InputError:
+        commas = " With decimal commas, separate the cells by semicolons." * (self.delimiter == ",")
+        cause = f"{row.width} cell(s) from {shown(row.first)} on, but {expected}"
+        return self.error(row.line, cause, f"{advice} Start a line of text with #.{commas}")
+
+    def _reader(self, lines: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
+        return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=strict)
+
+    def _check_quotes(self, line: int, record: Sequence[str], width: int) -> None:
+        """A stray quotation mark must not swallow the rows after it."""
+        next(self._reader(record, strict=True))
+        if all(written.count(self.delimiter) == width - 1 for written in record):
+            self.note([line], f"quotation marks make one row of the lines from here to {line + len(record) - 1}.")
 
 
-def read_sheet(path: Path, fit: Callable[[Sequence[Row]], int] = lambda rows: 0) -> Sheet:
+class Marks:
+    """Tells a comment from a row whose label starts with #, and says what became of the lines that could be either."""
+
+    def __init__(self, sheet: Sheet, rows: Iterable[Row]) -> None:
+        firsts = [row.first for row in rows if not row.mark and row.has_number]
+        self.sheet, self.has_labels = sheet, not firsts or not all(map(is_number, firsts))
+        self.kept: list[int] = []
+        self.skipped: list[int] = []
+
+    def row(self, row: Row, width: int) -> Row | None:
+        if not row.mark:
+            return row
+        is_attached = not row.mark[-1].isspace()
+        if is_attached and self.has_labels and row.fits(width) and row.rest.has_number:
+            self.kept.append(row.line)
+            return row._replace(text=row.mark.lstrip() + row.text, mark="")
+        if row.has_number and (row.fits(width) or (is_attached and is_number(row.first))):
+            self.skipped.append(row.line)
+        return None
+
+    def report(self) -> None:
+        self.sheet.note(self.kept, "read as a row with a label. To make it a comment, put a space after the # or %.")
+        self.sheet.note(self.skipped, "skipped as a comment, though it looks like a row. If it is one, unmark it.")
+
+
+def table_text(path: Path, peek: bool = False) -> str:
+    text = read_text(path, MAX_BYTES, peek).replace(JOINT, " ")
+    for mark in "" if text.isascii() else INVISIBLE:
+        text = text.replace(mark, "")
+    return text
+
+
+@contextmanager
+def long_cells() -> Iterator[None]:
+    """The csv module has one limit for the whole process, which may be a user's."""
+    before = csv.field_size_limit(MAX_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def delimited(path: Path, text: str, fit: Callable[[Sequence[Row]], int] = lambda rows: 0) -> tuple[Sheet, list[str]]:
     """The delimiter is the one under which the first rows `fit` best, and then the one that gives most numbers."""
-    text = read_text(path, MAX_BYTES)
-    if not text.isascii():
-        text = text.translate(_INVISIBLE)
-    if declared := re.match(r'"?sep=([^\w"])"?\n', text):  # Excel's way to name it
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = _delimiter(text, fit)
-    rows = list(_rows(path, text, delimiter))
-    margins = [len(row.text) - len(row.text.lstrip(JOINT)) for row in rows if not row.is_comment]
-    if not margins:
-        raise InputError(f"{path}: holds no numbers")
-    if margin := min(margins):  # the table does not start in the first column
-        rows = [row if row.is_comment else row._replace(text=row.text[margin:]) for row in rows]
-    return Sheet(path, delimiter, rows)
-
-
-def _marked(rows: Iterable[Row], mark: str) -> Iterator[tuple[int, str]]:
-    return ((row.line, cell) for row in rows if mark in row.text for cell in row.cells if mark in cell)
-
-
-def _delimiter(text: str, fit: Callable[[Sequence[Row]], int]) -> str:
-    lines = [line[: 40 * _SAMPLE] for line in islice(filter(str.strip, _lines(text)), _SAMPLE + _comments(text))]
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=(.{0,3}?)"?[,;]*', lines[0]):  # Excel's way to name it
+        if not (named := re.fullmatch(r'"?sep=([^\w"])"?[,;]*', declared[0])):
+            advice = "Put one sign after it, as in sep=; or delete the line."
+            raise Sheet(path, "").error(1, f"{shown(lines[0])} names no delimiter", advice)
+        return Sheet(path, named[1]), ["", *lines[1:]]
+    comments = sum(1 for _ in takewhile(_MARK.match, filter(str.strip, lines)))
+    sample = [line[: 40 * _SAMPLE] for line in islice(filter(str.strip, lines), _SAMPLE + comments)]
 
     def merit(delimiter: str) -> tuple[int, float]:
-        rows = [row for line in lines for row in _rows(Path(), line, delimiter)]
-        data = [row for row in rows if not row.is_comment]
+        rows = [row for line in sample for row in Sheet(path, delimiter).rows([line])]
+        data = [row for row in rows if not row.mark] or rows
         if delimiter != " " and not any(JOINT in row.text.strip(JOINT) for row in data):
             return -1, 0
         cells = [cell for row in data for cell in row.cells[:_SAMPLE] if cell]
         return fit(rows), sum(map(is_number, cells)) / max(1, len(cells))
 
-    return max(_DELIMITERS, key=merit)
-
-
-def _lines(text: str) -> Iterator[str]:
-    return (match[0] for match in re.finditer(r".*\n|.+", text))
-
-
-def _comments(text: str) -> int:
-    """How many of the first lines are comments."""
-    return sum(1 for _ in takewhile(_COMMENT.match, filter(str.strip, _lines(text))))
-
-
-def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    record: list[str] = []  # the lines of one row; a quoted cell may have several
-    is_comment, line = False, 1
-
-    def lines() -> Iterator[str]:
-        nonlocal is_comment
-        for written in _lines(text.replace(JOINT, " ")):
-            if not record and (is_comment := bool(_COMMENT.match(written))):
-                written = written.lstrip("# \t").replace('"', "")
-            record.append(" ".join(written.split()) if delimiter == " " else written)
-            yield record[-1]
-
-    try:
-        for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
-            if len(record) > 1:  # a stray quotation mark must not swallow the rows after it
-                next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
-            joined = JOINT.join(map(str.strip, cells))
-            if filled := joined.rstrip(JOINT):
-                yield Row(line, filled, is_comment, len(joined) - len(filled))
-            line += len(record)
-            record.clear()
-    except csv.Error as error:
-        raise InputError(f"{path}, line {line}: not valid CSV: {error}\n    Check its quotation marks.") from None
+    delimiter = max(_DELIMITERS, key=merit)
+    if delimiter == " " and (with_tabs := tabulated(path, lines)):
+        return Sheet(path, "\t"), with_tabs
+    return Sheet(path, delimiter), lines
