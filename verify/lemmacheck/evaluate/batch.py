@@ -17,6 +17,7 @@ import numpy as np
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, Frame, constant, nearest, take
 from lemmacheck.evaluate.recurrence import define
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Statement
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Range, Reduce
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
@@ -131,8 +132,8 @@ class BatchEvaluation:
         match node:
             case Call("^", (base, exponent)):
                 return OPERATIONS["^"](self.value(base, frame), self.steady(exponent, frame))
-            case Call("floor" | "ceil" as function, (operand,)):
-                return OPERATIONS[function](self.steady(operand, frame))
+            case Call(function, args) if function in FUNCTIONS and FUNCTIONS[function].jumps:
+                return OPERATIONS[function](*[self.steady(arg, frame) for arg in args])
             case Call(function, args) if function in OPERATIONS:
                 return OPERATIONS[function](*[self.value(arg, frame) for arg in args])
             case Number(exact):

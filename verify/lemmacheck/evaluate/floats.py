@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.tree import Expr
 
 Array = NDArray[np.float64]
@@ -24,10 +25,6 @@ def _divide(a: Array, b: Array) -> Array:
     return a / (b if np.count_nonzero(b) == b.size else np.where(b == 0, np.nan, b))
 
 
-def _log(a: Array) -> Array:
-    return np.log(a if np.count_nonzero(a) == a.size else np.where(a == 0, np.nan, a))
-
-
 def _power(a: Array, b: Array) -> Array:
     if b.size == 1 and (exponent := b.item()) > 0:
         return a**exponent
@@ -41,15 +38,7 @@ OPERATIONS: Mapping[str, Callable[..., Array]] = {
     "/": _divide,
     "^": _power,
     "neg": np.negative,
-    "abs": np.abs,
-    "pi": lambda: constant(np.pi),
-    "sqrt": np.sqrt,
-    "exp": np.exp,
-    "log": _log,
-    "sin": np.sin,
-    "cos": np.cos,
-    "floor": np.floor,
-    "ceil": np.ceil,
+    **{name: function.floats for name, function in FUNCTIONS.items()},
     "max": lambda *args: reduce(np.maximum, args),
     "min": lambda *args: reduce(np.minimum, args),
 }

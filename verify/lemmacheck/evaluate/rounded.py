@@ -7,7 +7,8 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
-from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled
+from lemmacheck.language.functions import FUNCTIONS, Function
+from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled, within_domain
 from mirrorprox.arithmetic import Multiprecision
 
 _LARGEST_ARGUMENT = 2.0**200  # mpmath works for as long as an argument of exp or sin is long
@@ -39,16 +40,8 @@ class Rounded:
                 lambda a, b: a > 0 or (a == 0 and b > 0) or (a < 0 and mp.isint(b)), lambda a, b: a ** _modest(b)
             ),
             "neg": operator.neg,
-            "abs": abs,
-            "pi": lambda: +mp.pi,
-            "sqrt": _where(lambda a: a >= 0, mp.sqrt),
+            **{name: within_domain(function, _limited(function, mp), self) for name, function in FUNCTIONS.items()},
             SAFE_ROOT: _where(lambda a: a >= 0, mp.sqrt),
-            "exp": lambda a: mp.exp(_modest(a)),
-            "log": _where(lambda a: a > 0, mp.log),
-            "sin": lambda a: mp.sin(_modest(a)),
-            "cos": lambda a: mp.cos(_modest(a)),
-            "floor": mp.floor,
-            "ceil": mp.ceil,
             "max": max,
             "min": min,
         }
@@ -83,6 +76,11 @@ def _where(defined: Callable[..., bool], function: Callable[..., Any]) -> Callab
         return function(*args)
 
     return checked
+
+
+def _limited(function: Function, mp: Any) -> Callable[..., Any]:
+    value = function.rounded(mp)
+    return (lambda *args: value(*map(_modest, args))) if function.rapid else value
 
 
 def _modest(value: Any) -> Any:

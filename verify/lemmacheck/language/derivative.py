@@ -2,8 +2,12 @@
 
 from dataclasses import replace
 
+from lemmacheck.language import laws
 from lemmacheck.language.errors import FormulaError
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.tree import Call, Expr, Name, Number, Reduce, call, number, walk
+
+_PARTIAL = ("/", "^", *(name for name, function in FUNCTIONS.items() if function.domain))
 
 
 def derivative(node: Expr, x: str) -> Expr:
@@ -11,7 +15,7 @@ def derivative(node: Expr, x: str) -> Expr:
     slope = _slope(node, x)
     # The slope of log(x) is 1/x, which has a value at x = -1. Adding 0*log(x) gives it the right domain.
     kept = set(walk(slope))
-    partial = [n for n in walk(node) if isinstance(n, Call) and n.function in ("/", "^", "sqrt", "log")]
+    partial = [n for n in walk(node) if isinstance(n, Call) and n.function in _PARTIAL]
     plain = all(isinstance(n, Name | Call) or not n.children for n in walk(node))
     return slope if plain and kept.issuperset(partial) else call("+", slope, call("*", number(0), node))
 
@@ -39,15 +43,7 @@ def _slope(node: Expr, x: str) -> Expr:
             return call("*", call("*", b, call("^", a, call("-", b, number(1)))), _slope(a, x))
         case Call("^", (a, b)):
             return call("*", node, _slope(call("*", b, call("log", a)), x))
-        case Call("sqrt", (a,)):
-            return call("/", _slope(a, x), call("*", number(2), node))
-        case Call("exp", (a,)):
-            return call("*", node, _slope(a, x))
-        case Call("log", (a,)):
-            return call("/", _slope(a, x), a)
-        case Call("sin", (a,)):
-            return call("*", call("cos", a), _slope(a, x))
-        case Call("cos", (a,)):
-            return call("neg", call("*", call("sin", a), _slope(a, x)))
-    advice = "diff knows + - * / ^, sqrt, exp, log, sin, cos and sum."
+        case Call(function, (a,)) if function in FUNCTIONS and (outer := laws.slope(node)):
+            return call("*", outer, _slope(a, x))
+    advice = f"diff knows + - * / ^, {', '.join(name for name in FUNCTIONS if FUNCTIONS[name].slope)} and sum."
     raise FormulaError(f"`diff` cannot differentiate this in `{x}`", advice=advice)

@@ -8,6 +8,7 @@ from itertools import count
 
 from lemmacheck.language.derivative import derivative
 from lemmacheck.language.errors import FormulaError, suggest
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.magnitudes import limit_power, limit_terms
 from lemmacheck.language.parser import limit_depth
 from lemmacheck.language.tree import (
@@ -28,9 +29,8 @@ from lemmacheck.language.tree import (
 MAX_SIZE = 50_000
 MAX_CALLS = 10_000
 
-UNARY = ("sqrt", "exp", "log", "abs", "sin", "cos", "floor", "ceil")
 REDUCTIONS = ("sum", "prod", "min", "max")
-BUILT_IN = (*UNARY, *REDUCTIONS, "diff", "forall", "ln", "neg", "pi")
+BUILT_IN = (*FUNCTIONS, *REDUCTIONS, "diff", "forall", "ln", "neg")
 
 
 @dataclass(frozen=True)
@@ -162,8 +162,8 @@ class Names:
                 return call("neg", self.check(operand))
             case ("^", args) | ("min" | "max", (_, _, *_) as args):
                 return call(node.function, *map(self.scalar, args))
-            case function, (operand,) if function in UNARY:
-                return call(function, self.scalar(operand))
+            case function, args if function in FUNCTIONS and len(args) == len(FUNCTIONS[function].parameters):
+                return call(function, *map(self.scalar, args))
             case "diff", (body, Name(x)):
                 return self._differentiate(body, x, node)
             case function, _ if function in BUILT_IN:
@@ -219,4 +219,5 @@ def _usage(function: str) -> str:
         return f"{function}(a, b) or {function}(i=1..n, a[i])"
     if function in REDUCTIONS:
         return f"{function}(i=1..n, a[i])"
-    return {"diff": "diff(expression, x)", "pi": "pi"}.get(function, f"{function}(x)")
+    parameters = FUNCTIONS[function].parameters if function in FUNCTIONS else ("expression", "x")
+    return f"{function}({', '.join(parameters)})" if parameters else function

@@ -9,8 +9,10 @@ from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
 from lemmacheck.language.errors import Span
+from lemmacheck.language.functions import FUNCTIONS
 
 _T = TypeVar("_T")
+_CLOSED_ON_INTEGERS = frozenset({"+", "-", "*", "neg", "min", "max"})
 
 
 class _cached(Generic[_T]):
@@ -189,8 +191,9 @@ def call(function: str, *args: Expr) -> Call:
     kinds = {arg.kind for arg in args}
     if not all(kind.is_scalar for kind in kinds):
         return Call(function, args, kind=Kind.VECTOR)
-    keeps_integers = function in ("+", "-", "*", "neg", "abs", "min", "max") and kinds == {Kind.INT}
-    return Call(function, args, kind=Kind.INT if keeps_integers or function in ("floor", "ceil") else Kind.REAL)
+    whole = "on integers" if function in _CLOSED_ON_INTEGERS else function in FUNCTIONS and FUNCTIONS[function].whole
+    is_whole = whole == "always" or (whole == "on integers" and kinds == {Kind.INT})
+    return Call(function, args, kind=Kind.INT if is_whole else Kind.REAL)
 
 
 def walk(*roots: Expr) -> Iterator[Expr]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
+from lemmacheck.language import laws
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Range, Reduce, call
 from lemmacheck.prove.kernel import Attempt, Goal
@@ -82,10 +83,8 @@ def _own_conditions(scope: Scope, node: Expr) -> Iterator[Condition]:
     match node:
         case Call("/", (_, divisor)):
             yield need(relate(divisor, "!="))
-        case Call("sqrt", (a,)):
-            yield need(relate(a, ">="))
-        case Call("log", (a,)):
-            yield need(relate(a, ">"))
+        case Call() if laws.built_in(node):
+            yield from map(need, laws.domain(node))
         case Call("^", (base, exponent)):
             value = constant(exponent)
             if not (exponent.kind is Kind.INT or (value is not None and value.denominator == 1)):

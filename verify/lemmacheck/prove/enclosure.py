@@ -6,6 +6,7 @@ from functools import reduce
 
 from flint import arb, ctx, fmpq
 
+from lemmacheck.language import laws
 from lemmacheck.language.tree import Call, Expr, Name, Number
 from lemmacheck.prove.terms import constant
 
@@ -48,8 +49,6 @@ def _apply(node: Expr, args: list[arb], box: Mapping[str, arb]) -> arb | None:
             return ball(value, value)
         case Name(name), _:
             return box.get(name)
-        case Call("pi"), _:
-            return arb.pi()
         case Call("+"), [a, b]:
             return a + b
         case Call("-"), [a, b]:
@@ -64,11 +63,8 @@ def _apply(node: Expr, args: list[arb], box: Mapping[str, arb]) -> arb | None:
             return reduce(lambda p, q: p * q, [a] * k.numerator)
         case Call("^"), [a, b]:
             return (a.log() * b).exp()
-        case Call("abs"), [a]:
-            return abs(a)
-        case Call("sqrt" | "exp" | "log" | "sin" | "cos" as function), [a]:
-            image: arb = getattr(a, function)()
-            return image
+        case Call(), _ if (function := laws.built_in(node)) and not function.jumps:
+            return function.ball(*args)  # it is not finite if the box leaves the domain
         case Call("min" | "max" as function), _:
             return reduce(lambda p, q: p.min(q) if function == "min" else p.max(q), args)
     return None

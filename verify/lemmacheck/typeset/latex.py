@@ -2,6 +2,7 @@
 
 import re
 
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.spelling import GREEK
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Expr, Formula
@@ -24,7 +25,7 @@ _COMMANDS = {
 }
 # A bare | would end a cell of a Markdown table.
 _BARS = {"|": "vert", "‖": "Vert"}
-_OPERATOR_NAMES = ("exp", "log", "sin", "cos", "min", "max")
+_OPERATOR_NAMES = ("min", "max", *(name for name in FUNCTIONS if FUNCTIONS[name].notation == rf"\{name}"))
 
 
 def latex(node: Expr) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Definition, Element, Expr, Formula, Name, Number, Range, Reduce
 from lemmacheck.typeset.boxes import (
@@ -29,7 +30,7 @@ RELATIONS = {"<=": "≤", ">=": "≥", "!=": "≠", "<": "<", ">": ">", "=": "="
 
 _MINUS = Glyph("−", Role.PREFIX)
 _DOT = operator("⋅")
-_BRACKETS = {"abs": "||", "norm": "‖‖", "floor": "⌊⌋", "ceil": "⌈⌉"}
+_NOTATIONS = {name: function.notation or name for name, function in FUNCTIONS.items()} | {"norm": "‖‖"}
 _BIG = {"sum": "∑", "prod": "∏"}
 _SETS = {"int": "ℤ", "real": "ℝ"}
 
@@ -176,11 +177,11 @@ def _times(left: Box, right: Box) -> Box:
 
 
 def _application(function: str, args: list[Box]) -> Box:
-    match function, args:
-        case "sqrt", [body]:
+    match _NOTATIONS.get(function, function), args:
+        case "√", [body]:
             return Root(body)
-        case _, [body] if function in _BRACKETS:
-            return fence(body, _BRACKETS[function])
+        case "||" | "‖‖" | "⌊⌋" | "⌈⌉" as brackets, [body]:
+            return fence(body, brackets)
         case "dual", [body]:
             return Scripts(fence(body, "‖‖"), below=Glyph("∗", Role.WORD))
         case "dot", [_, _]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from lemmacheck.language.derivative import derivative
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Reduce, call, number, walk
 from lemmacheck.prove.domain import conditions, meet
 from lemmacheck.prove.kernel import Attempt, Goal
@@ -12,7 +13,7 @@ from lemmacheck.prove.terms import ONE, ZERO, constant, relate
 
 MAX_ORDER = 5
 
-_TRANSCENDENTAL = ("log", "exp", "sin", "cos", "^")
+_TRANSCENDENTAL = ("^", *(name for name, function in FUNCTIONS.items() if function.slope and name != "sqrt"))
 _ELEMENTARY = ("+", "-", "*", "/", "neg", "sqrt", "pi", *_TRANSCENDENTAL)
 
 

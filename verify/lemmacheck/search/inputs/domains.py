@@ -1,7 +1,9 @@
 """The conditions under which a claim has a value, as relations that a search can try to violate."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from lemmacheck.language import laws
 from lemmacheck.language.algebra import ZERO
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, Range, Reduce
@@ -26,10 +28,8 @@ def _guards(ranges: tuple[Range, ...], node: Expr) -> Iterator[Link]:
             return
         case Call("/", (_, divisor)):
             yield Link(ranges, divisor, "!=", ZERO)
-        case Call("log", (operand,)):
-            yield Link(ranges, operand, ">", ZERO)
-        case Call("sqrt", (operand,)):
-            yield Link(ranges, operand, ">=", ZERO)
+        case Call() if laws.built_in(node):
+            yield from (replace(link, ranges=ranges) for link in laws.domain(node))
         case Call("^", (base, exponent)) if exponent.kind is not Kind.INT:
             yield Link(ranges, base, ">=", ZERO)
     for child in node.children:
@@ -39,6 +39,10 @@ def _guards(ranges: tuple[Range, ...], node: Expr) -> Iterator[Link]:
 def _can_cancel(node: Expr) -> bool:
     if isinstance(node, Name | Number) or node.kind is Kind.INT:
         return False
-    return (isinstance(node, Call) and node.function in ("-", "sin", "cos", "log")) or any(
-        map(_can_cancel, node.children)
-    )
+    return crosses_zero(node) or any(map(_can_cancel, node.children))
+
+
+def crosses_zero(node: Expr) -> bool:
+    """It is a difference, or a function that vanishes away from 0."""
+    function = laws.built_in(node)
+    return function.crosses_zero if function else isinstance(node, Call) and node.function == "-"

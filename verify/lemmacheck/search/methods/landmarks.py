@@ -13,6 +13,7 @@ from lemmacheck.language.statement import Variable
 from lemmacheck.language.tree import Call, Expr, Kind, call, walk
 from lemmacheck.search.cells import Cell
 from lemmacheck.search.hunt import Hunt, Steps
+from lemmacheck.search.inputs.domains import crosses_zero
 from lemmacheck.search.inputs.genes import FREE, ONE_SIDED
 from lemmacheck.search.inputs.shapes import picks, shaped
 from lemmacheck.search.methods.sampling import digest, sample_at
@@ -74,7 +75,7 @@ def _zeros(hunt: Hunt) -> list[Zero]:
     """Kinks, poles, narrow peaks and cases of equality lie where a sum or a sine vanishes. The innermost come first."""
     statement = hunt.statement
     roots = [call("-", link.left, link.right) for link in statement.links]
-    nodes = [n for n in walk(*roots) if isinstance(n, Call) and n.function in ("+", "-", "sin", "cos", "log")]
+    nodes = [n for n in walk(*roots) if isinstance(n, Call) and (n.function == "+" or crosses_zero(n))]
     names = {variable.name for variable in statement.variables} | {piece.sequence for piece in statement.pieces}
     nodes = sorted((node for node in nodes if node.free <= names), key=lambda node: node.size)
     return [(node, v) for node in nodes[:20] for v in hunt.plan.order if not v.bounds and v.name in node.free]

@@ -15,7 +15,8 @@ from typing import Any
 
 from flint import arb, fmpq, fmpz
 
-from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled
+from lemmacheck.language.functions import FUNCTIONS, Function
+from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled, within_domain
 from mirrorprox.arithmetic import Balls
 
 Real = Any  # fmpq or arb; the library's annotations do not let the two mix
@@ -47,16 +48,8 @@ class Exact:
             "/": self._divide,
             "^": self._power,
             "neg": operator.neg,
-            "abs": abs,
-            "pi": arb.pi,
-            "sqrt": self._sqrt,
+            **{name: within_domain(function, self._function(function), self) for name, function in FUNCTIONS.items()},
             SAFE_ROOT: self._safe_root,
-            "exp": lambda a: ONE if a == ZERO else accept(arb(a).exp()),
-            "log": self._log,
-            "sin": lambda a: ZERO if a == ZERO else accept(arb(a).sin()),
-            "cos": lambda a: ONE if a == ZERO else accept(arb(a).cos()),
-            "floor": self._floor,
-            "ceil": lambda a: -self._floor(-a),
             "max": lambda *args: reduce(self._larger, args),
             "min": lambda *args: -reduce(self._larger, map(operator.neg, args)),
         }
@@ -76,9 +69,9 @@ class Exact:
     def integer(self, value: Real) -> int:
         if self._is_fractional(value):
             raise Undefined("not an integer")
-        if type(value) is arb and not value.is_exact():
+        if type(value) is arb and not (value.is_exact() and self._is_short(value)):
             raise Unsettled("too close to an integer to tell")
-        return int(self._floor(value).p)
+        return int(value.p if type(value) is fmpq else value.unique_fmpz())
 
     def compare(self, a: Real, b: Real) -> int | None:
         # For balls, `==` holds only between equal points.
@@ -108,26 +101,27 @@ class Exact:
             raise Undefined("a division by zero")
         return self.accept(a / b)
 
-    def _log(self, a: Real) -> Real:
-        if self._sign(a) <= 0:
-            raise Undefined("the logarithm of a number that is not positive")
-        return ZERO if a == ONE else self.accept(arb(a).log())
+    def _function(self, function: Function) -> Callable[..., Real]:
+        def value(*args: Real) -> Real:
+            if all(type(a) is fmpq for a in args) and (exact := function.exact(*args)) is not None:
+                return self.accept(fmpq(exact))
+            ball = self.accept(function.ball(*map(arb, args)))
+            if not ((function.whole == "always" or ball.is_exact()) and self._is_short(ball)):
+                return ball
+            if (whole := ball.unique_fmpz()) is None and not ball.is_exact():
+                raise Unsettled("too close to an integer to round")
+            return ball if whole is None else fmpq(whole)
 
-    def _sqrt(self, a: Real) -> Real:
-        return self._root(a, fmpq(1, 2), "the square root of a negative number")
+        return value
+
+    def _is_short(self, ball: arb) -> bool:
+        """Asked for a far longer integer, Arb would abort the process."""
+        return bool(abs(ball) < arb(2) ** self._longest)
 
     def _safe_root(self, a: Real) -> Real:
         if self.compare(a, ZERO) is None:  # the part of the ball below zero is only rounding
             return self.accept(arb(0).union(a.abs_upper().sqrt()))
-        return self._sqrt(a)
-
-    def _floor(self, a: Real) -> Real:
-        if type(a) is fmpq:
-            return fmpq(a.floor())
-        whole = a.floor().unique_fmpz() if abs(a) < arb(2) ** self._longest else None
-        if whole is None:
-            raise Unsettled("too close to an integer to round")
-        return fmpq(whole)
+        return self.operations["sqrt"](a)
 
     def _larger(self, a: Real, b: Real) -> Real:
         order = self.compare(a, b)
@@ -138,7 +132,7 @@ class Exact:
             return self._whole_power(base, int(exponent.p))
         if self._sign(base) < 0 and not self._is_fractional(exponent):
             return self._whole_power(base, self.integer(exponent))
-        return self._root(base, exponent, "a negative number to a power that is not an integer")
+        return self._root(base, exponent)
 
     def _whole_power(self, base: Real, n: int) -> Real:
         if n <= 0 and self._sign(base) == 0:
@@ -155,11 +149,11 @@ class Exact:
             return self.accept(arb(0, 1) * base.abs_upper() ** n)
         return self.accept(arb(base) ** fmpz(n))
 
-    def _root(self, base: Real, exponent: Real, fault: str) -> Real:
+    def _root(self, base: Real, exponent: Real) -> Real:
         """A power whose exponent is not known to be an integer."""
         sign = self._sign(base)
         if sign < 0:
-            raise Undefined(fault)
+            raise Undefined("a negative number to a power that is not an integer")
         if sign == 0:
             if self._sign(exponent) <= 0:
                 raise Undefined("zero to a power that is not positive")

@@ -10,10 +10,8 @@ from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.language.values import number_text
 from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.reading import Finding, Reading
-from lemmacheck.trusted.judge.reals import NoValue, Reals, Undefined
+from lemmacheck.trusted.judge.reals import TRUE_ORDERS, NoValue, Reals, Undefined
 from lemmacheck.typeset.text import link_text
-
-_TRUE_ORDERS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
 
 
 class _Instance(NamedTuple):
@@ -135,7 +133,7 @@ class Examination:
 
     def _comparison(self, link: Link, measured: bool) -> Callable[[], _Instance]:
         left, right = self.evaluation.value(link.left), self.evaluation.value(link.right)
-        compare, true_orders = self.reals.compare, _TRUE_ORDERS[link.relation]
+        compare, true_orders = self.reals.compare, TRUE_ORDERS[link.relation]
 
         def comparison() -> _Instance:
             sides = left(), right()

@@ -4,10 +4,16 @@ from collections.abc import Callable, Hashable, Mapping
 from fractions import Fraction
 from typing import Any, Protocol
 
+from lemmacheck.language.functions import Function
+from lemmacheck.language.parser import parse_formula
+from lemmacheck.language.tree import Call, Expr, Name, Number
 from mirrorprox.arithmetic import Arithmetic
 
 SAFE_ROOT = "safe root"
 """The operation `sqrt`, where the form of its argument shows that it is not negative."""
+
+TRUE_ORDERS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
+"""For each relation, the signs of left - right at which it holds."""
 
 
 class NoValue(Exception):
@@ -46,3 +52,27 @@ class Reals(Hashable, Protocol):
 
     def show(self, a: Any, b: Any) -> tuple[str, str]:
         """Two numbers as text, with enough digits to tell them apart."""
+
+
+def within_domain(function: Function, value: Callable[..., Any], reals: Reals) -> Callable[..., Any]:
+    """`value`, asked only where the function certainly has one."""
+    conditions = [(parse_formula(relation), fault) for relation, fault in function.domain.items()]
+
+    def side(node: Expr, args: tuple[Any, ...]) -> Any:
+        if type(node) is Name:
+            return args[function.parameters.index(node.name)]
+        if type(node) is Number:
+            return reals.number(node.value)
+        assert isinstance(node, Call)
+        return reals.operations[node.function](*(side(arg, args) for arg in node.args))
+
+    def checked(*args: Any) -> Any:
+        for relation, fault in conditions:
+            order = reals.compare(side(relation.terms[0], args), side(relation.terms[1], args))
+            if order is None:
+                raise Unsettled("too close to the edge of its domain to tell")
+            if order not in TRUE_ORDERS[relation.relations[0]]:
+                raise Undefined(fault)
+        return value(*args)
+
+    return checked if conditions else value
