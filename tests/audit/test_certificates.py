@@ -113,3 +113,12 @@ def test_another_kind_of_file_is_explained(lemmacheck, tmp_path, content, messag
 def test_an_empty_folder_confirms_nothing(lemmacheck):
     run = lemmacheck("recheck", ".")
     assert (run.returncode, run.stderr) == (2, ".: no certificates here\n")
+
+
+def test_an_integer_too_long_for_json_is_printed_saved_and_replayed(lemmacheck, write_claims, tmp_path):
+    claim = {"id": "long", "vars": {"n": "int"}, "show": "forall(k=n..n, k < 10^5000)", "witness": {"n": "1e5000"}}
+    write_claims(tmp_path / "long.toml", claim)
+    assert lemmacheck("check", "long.toml", "--html", "long.html", "--certificates", "found").returncode == 1
+    run = lemmacheck("check", "long.toml", "--json")
+    assert json.loads(run.stdout)["claims"][0]["witness"] == {"n": "1e5000"}
+    assert lemmacheck("recheck", "found").returncode == 0

@@ -88,3 +88,19 @@ def test_the_sampled_interval_covers_the_exact_expectation():
     misses = [abs(sample.ratio - exact) / sample.error for sample in samples]
     assert sum(miss > 2.66 for miss in misses) <= 2
     assert sum(miss > 1 for miss in misses) >= 5, "the interval is far wider than it need be"
+
+
+@pytest.mark.parametrize(
+    ("show", "verdicts"),
+    [
+        ("1/x + O(1/sqrt(x)) <= O(1/sqrt(x))", ("proved", "held")),
+        ("5/x + O(1/sqrt(x)) = O(1/sqrt(x))", ("held",)),
+        ("x + O(1) <= O(1)", ("suspect",)),
+        ("x + O(1/0) <= x + O(1/0)", ("undefined",)),
+        ("0 < O((x - 1)^2)", ("suspect",)),
+        ("1 <= O(log(x))", ("suspect",)),
+        ("0 < O(x^2)", ("proved",)),
+    ],
+)
+def test_an_o_on_both_sides_or_against_a_strict_sign(show, verdicts):
+    assert audited(show, {"x": "real"}, "x >= 1").verdict in verdicts

@@ -55,7 +55,7 @@ def power(a, b):
     sign = order(a, Fraction(0))
     if abs(b) > 50:
         raise Unclear
-    if sign == 0 and order(b, Fraction(0)) <= 0:
+    if sign == 0 and order(b, Fraction(0)) < 0:
         raise Missing
     if sign < 0 or (isinstance(b, Fraction) and b.denominator == 1):
         return a ** whole(b)

@@ -35,7 +35,6 @@ def read(statement):
         "log(x)",
         "log(-1)",
         "sqrt(-1e-900)",
-        "x^0",
         "x^-1",
         "x^-0.5",
         "x^-pi",
@@ -113,7 +112,7 @@ def test_an_irrational_tie_is_unsettled(read, zero, relation):
 
 @pytest.mark.parametrize(
     "term",
-    ["1/Z", "(1/Z)^0", "Z^0", "sqrt(Z)", "log(Z)", "floor(Z)", "a[1 + Z]", "(-1)^Z", "0^Z", "max(1, 1/Z)", "0/Z"],
+    ["1/Z", "(1/Z)^0", "Z^-1", "sqrt(Z)", "log(Z)", "floor(Z)", "a[1 + Z]", "(-1)^Z", "0^Z", "max(1, 1/Z)", "0/Z"],
 )
 def test_doubt_about_a_domain_is_not_a_violation(read, term):
     assert read(f"{term.replace('Z', ZERO)} = 7").finding == "unsettled"

@@ -8,7 +8,7 @@ from random import Random
 
 import pytest
 
-from lemmacheck.files.claims import inline_draft
+from lemmacheck.files.inline.draft import inline_draft
 from lemmacheck.language.errors import InputError
 from lemmacheck.typeset.text import link_text
 
@@ -68,7 +68,7 @@ def test_an_error_names_the_place_the_cause_and_the_way_out(statement):
         ("a < 1", "is a sequence", "a[1]"),
         ("x[1] < 1", "not a sequence", "real[1..n]"),
         ("x(1) < 1", "not a function", "x*(...)"),
-        ("sqr(x) < 1", "unknown function", "`sqrt`"),
+        ("sqtr(x) < 1", "unknown function", "`sqrt`"),
         ("max(x) < 1", "wrong arguments", "max(a, b)"),
         ("log(i=1..n, x) < 1", "does not take a range", "Only sum"),
         ("diff(abs(x), x) < 1", "cannot differentiate", "diff knows"),

@@ -28,7 +28,7 @@ def test_doubling_definitions_are_refused(statement, body):
         ("x <= O(n)", "x <= n", True),
         ("O(n) >= x", "x <= n", True),
         ("x <= y + O(n) + O(1)", "x - y <= n + 1", True),
-        ("x + O(n) <= y + O(n)", "x <= y", False),
+        ("x + O(n) <= y + O(n)", "x - y <= n", True),
     ],
 )
 def test_big_o_bounds_the_excess(statement, show, link, asymptotic):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lemmacheck.files.claims import inline_draft
+from lemmacheck.files.inline.draft import inline_draft
 from lemmacheck.language.errors import InputError, InputWarning
 from lemmacheck.language.parser import parse_formula
 

@@ -56,3 +56,11 @@ def test_counterexamples_replay(lemmacheck, path, count):
 def test_a_program_prints_what_it_did(python, tmp_path):
     run = python("program.py", cwd=tmp_path)
     assert (run.stdout, run.stderr) == ((tmp_path / "program.out").read_text(), "")
+
+
+@pytest.mark.parametrize(
+    ("name", "why"), [("zero-to-the-zero", "satisfied at the witness"), ("absorbed-into-o", "hides a constant")]
+)
+def test_a_corrected_verdict_is_rejected_with_the_reason(lemmacheck, name, why):
+    run = lemmacheck("recheck", f"corrected/{name}.json")
+    assert (run.returncode, run.stdout.split()[0], why in run.stdout) == (1, "rejected", True)

@@ -110,6 +110,10 @@ class Result:
         return self.claim.id
 
     @property
+    def guessed(self) -> tuple[str, ...]:
+        return self.claim.draft.guessed
+
+    @property
     def worst(self) -> LinkResult:
         return min(self.links, key=lambda link: list(Verdict).index(link.verdict))
 

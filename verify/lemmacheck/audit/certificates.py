@@ -1,7 +1,7 @@
 """Certificates: the text of a claim with an exact input. The judge alone replays one."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,9 @@ from lemmacheck.files.decoding import read_text
 from lemmacheck.language.claim import Context, Draft, check
 from lemmacheck.language.errors import InputError
 from lemmacheck.language.statement import Statement
-from lemmacheck.language.values import read_input, read_number
+from lemmacheck.language.values import input_json, read_input, read_number
 from lemmacheck.settings.catalogue import VOCABULARIES
-from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.judge import attempts
 from lemmacheck.trusted.judge.reading import Finding, Reading
 
 FORMAT = 1
@@ -57,26 +57,31 @@ def _replay(file: str, entry: Mapping[str, Any]) -> Replay:
     id, verdict = _field(file, entry, "id", str), entry["verdict"]
     place = f'{file}, claim "{id}"'
     statement = check(_draft(file, id, _field(place, entry, "statement", dict)), VOCABULARIES).statement
-    readings = _judged(place, statement, entry)
+    tried = _judged(place, statement, entry)
+    readings = tried[-1]
+    if verdict == "refuted" and all(link.asymptotic for link in statement.links):
+        return Replay(file, id, verdict, readings[0], "an O(...) hides a constant, so no one input refutes it")
     reading = next((r for r in readings if r.finding is _FINDINGS.get(verdict)), readings[0])
     links = _field(place, entry, "links", list)
-    objections = [_objection(verdict, reading, {})]
+    objections = [_objection(verdict, [reading], {})]
     if len(links) != len(readings):
         objections.append(f"the claim has {len(readings)} link(s), and the certificate {len(links)}")
     for position, link in enumerate(links[: len(readings)]):
         if _field(place, link, "verdict", str) in _FINDINGS:
-            own = readings if link.get("witness") == entry["witness"] else _judged(place, statement, link)
-            objections.append(_objection(link["verdict"], own[position], link))
+            own = tried if link.get("witness") == entry["witness"] else _judged(place, statement, link)
+            objections.append(_objection(link["verdict"], [each[position] for each in own], link))
     if all(link["verdict"] != verdict for link in links[: len(readings)]):
         objections.append(f"the claim is recorded as {verdict}, but none of its links is")
     return Replay(file, id, verdict, reading, next(filter(None, objections), ""))
 
 
-def _judged(place: str, statement: Statement, entry: Mapping[str, Any]) -> tuple[Reading, ...]:
-    return judge(statement, read_input(f"{place}, witness", statement, entry.get("witness")), tries=8)
+def _judged(place: str, statement: Statement, entry: Mapping[str, Any]) -> list[tuple[Reading, ...]]:
+    return list(attempts(statement, read_input(f"{place}, witness", statement, entry.get("witness")), tries=8))
 
 
-def _objection(verdict: str, reading: Reading, recorded: Mapping[str, Any]) -> str:
+def _objection(verdict: str, tried: Sequence[Reading], recorded: Mapping[str, Any]) -> str:
+    """The last reading decides. The sides may have been recorded at the precision of an earlier one."""
+    reading = tried[-1]
     if verdict not in _FINDINGS:
         return f"a witness cannot show that a claim is {verdict}"
     if reading.finding is not _FINDINGS[verdict]:
@@ -85,18 +90,20 @@ def _objection(verdict: str, reading: Reading, recorded: Mapping[str, Any]) -> s
             Finding.UNDEFINED: f"the claim has no value at the witness: {reading.cause}",
             Finding.UNSETTLED: "the judge cannot settle the claim at the witness",
         }.get(reading.finding, f"the claim is {reading.finding} at the witness: {reading.left} against {reading.right}")
-    if recorded.get("at", dict(reading.at)) != dict(reading.at):
-        return f"the claim fails at {dict(reading.at)}, not at {recorded['at']}"
-    for side, value in (("left", reading.left), ("right", reading.right)):
-        if side in recorded and not _same_digits(str(recorded[side]), value):
-            return f"the {side} side is {value}, not {recorded[side]}"
+    if recorded.get("at", at := input_json(dict(reading.at))) != at:
+        return f"the claim fails at {at}, not at {recorded['at']}"
+    for side in ("left", "right"):
+        values = [getattr(each, side) for each in tried if each.finding is reading.finding]
+        if side in recorded and not any(_same_digits(str(recorded[side]), value) for value in values):
+            return f"the {side} side is {values[-1]}, not {recorded[side]}"
     return ""
 
 
 def _same_digits(recorded: str, value: str) -> bool:
     """The sides are recorded for the reader, rounded. The verdict does not rest on them, but they must not mislead."""
     a, b = read_number(recorded), read_number(value)
-    return recorded == value or (a is not None and b is not None and abs(a - b) * 10**10 <= abs(b))
+    is_vague = recorded == "≈ 0" and value.startswith("0 ±")
+    return recorded == value or is_vague or (a is not None and b is not None and abs(a - b) * 10**10 <= abs(b))
 
 
 def _draft(file: str, id: str, written: Mapping[str, Any]) -> Draft:

@@ -36,7 +36,7 @@ def trace(statement: Statement, link: Link, example: Example) -> Trace | None:
             )
         except NoValue:
             return None
-        if hi <= lo or not (over or hi <= 300 or reads_prefixes(statement)):
+        if not -(2**53) < lo < hi < 2**53 or not (over or hi <= 300 or reads_prefixes(statement)):
             return None
         evaluation.faults()  # the definitions are computed at full length
         at = sorted({*_spread(lo, hi), *(value for _, value in example.reading.at[:1])})

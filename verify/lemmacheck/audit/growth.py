@@ -4,14 +4,17 @@ Both are followed along families of inputs. What is seen there can make a link `
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 from math import isfinite
 
 import numpy as np
 
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.sampled import Estimate, estimate, has_expectation
+from lemmacheck.language.algebra import ZERO
 from lemmacheck.language.statement import Input, Link, Statement, Value, Variable
 from lemmacheck.language.tree import Kind
 from lemmacheck.results import Growth
@@ -20,6 +23,8 @@ from lemmacheck.search.inputs.exact import resize, settle
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.families import Family, Member, families
 from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.reading import Example, Finding
+from lemmacheck.trusted.judge.reals import NoValue
 
 _CONFIDENCE = 2.66  # standard errors in a two-sided 99% interval, by Student's t for 64 paths
 _DOUBT = 5  # standard errors by which each of two independent samples must exceed a bound
@@ -39,6 +44,35 @@ def follow(hunt: Hunt, position: int, seed: int) -> tuple[Growth, ...]:
     if link.asymptotic and (tightest := hunt.ledger.records[position].tightest):
         found += _extremes(hunt, position, tightest.input)
     return tuple(filter(None, found))
+
+
+def uncovered(hunt: Hunt, position: int) -> Example | None:
+    """A simple input at which an O(...) is exactly 0 and the link fails, so that no constant covers it."""
+    link, record = hunt.statement.links[position], hunt.ledger.records[position]
+    if not link.asymptotic or link.ranges or record.tightest is None:
+        return None
+    hypotheses = (*hunt.statement.hypotheses, Link((), link.right, "=", ZERO))
+    statement = replace(hunt.statement, hypotheses=hypotheses, links=(replace(link, asymptotic=False),))
+    examples = (
+        Example(input, judge(statement, input, tries=1)[0]) for input in _simplified(hunt, record.tightest.input)
+    )
+    return next((example for example in examples if example.reading.finding is Finding.VIOLATED), None)
+
+
+def _simplified(hunt: Hunt, start: Input) -> Iterator[Input]:
+    """Each variable in turn, and then all at once, at 0, 1 and -1. A setting's own are left, but for its length."""
+    statement = hunt.statement
+    supplied = VOCABULARIES[statement.setting].context.vars.keys() - {"T"} if statement.setting else set()
+    names = [name for name in start if name not in supplied]
+    for chosen, k in product([*([name] for name in names), names], (0, 1, -1)):
+        sizes = {name: k for name in chosen if isinstance(start[name], int)}
+        flat = {name: _constant(start[name], Fraction(k)) for name in chosen if name not in sizes}
+        with suppress(NoValue):
+            yield resize(statement, {**start, **flat}, sizes)
+
+
+def _constant(value: Value, k: Fraction) -> Value:
+    return (k,) * len(value) if isinstance(value, tuple) else k
 
 
 def keeps_rising(ratios: Sequence[float], errors: Sequence[float] = ()) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lemmacheck.audit.curves import profile, trace
-from lemmacheck.audit.growth import explain, follow
+from lemmacheck.audit.growth import explain, follow, uncovered
 from lemmacheck.audit.proving import find_contradiction, find_proofs, warm_up
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise, Proof, Unproved
@@ -87,6 +87,9 @@ def _link_result(
         remark = "It is violated alike at 50 and at 100 digits, but the judge could not certify that."
     elif alarm := next((curve for curve in growth if curve.alarming), None):
         verdict, remark = Verdict.SUSPECT, explain(alarm, hunt.statement.links[link])
+    elif bare := uncovered(hunt, link):
+        verdict, witness = Verdict.SUSPECT, bare
+        remark = "Here the O(...) is 0, so no constant covers it. If it is meant only in a limit, add a hypothesis."
     elif strict and record.ties:
         verdict = Verdict.UNDECIDED
         remark = "The relation is strict, and at some input its sides agree to every digit tried. It may fail there."

@@ -28,7 +28,7 @@ def _divide(a: Array, b: Array) -> Array:
 def _power(a: Array, b: Array) -> Array:
     if b.size == 1 and (exponent := b.item()) > 0:
         return a**exponent
-    return np.where(((a == 0) & (b <= 0)) | np.isnan(a) | np.isnan(b), np.nan, a**b)
+    return np.where(((a == 0) & (b < 0)) | np.isnan(a) | np.isnan(b), np.nan, a**b)
 
 
 OPERATIONS: Mapping[str, Callable[..., Array]] = {

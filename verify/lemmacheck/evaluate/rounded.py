@@ -37,7 +37,7 @@ class Rounded:
             "*": operator.mul,
             "/": _where(lambda _, b: b != 0, operator.truediv),
             "^": _where(
-                lambda a, b: a > 0 or (a == 0 and b > 0) or (a < 0 and mp.isint(b)), lambda a, b: a ** _modest(b)
+                lambda a, b: a > 0 or (a == 0 and b >= 0) or (a < 0 and mp.isint(b)), lambda a, b: a ** _modest(b)
             ),
             "neg": operator.neg,
             **{name: within_domain(function, _limited(function, mp), self) for name, function in FUNCTIONS.items()},

@@ -2,17 +2,16 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from lemmacheck.files.decoding import read_text
 from lemmacheck.files.documents import parse_toml
+from lemmacheck.files.inline.draft import inline_draft
 from lemmacheck.language.claim import Context, Draft
-from lemmacheck.language.errors import InputError, located, note, suggest
-from lemmacheck.language.parser import parse_formula
+from lemmacheck.language.errors import InputError, located, suggest
 from lemmacheck.language.spelling import plain_name
-from lemmacheck.language.tree import Element, Reduce, walk
 
 FORMAT = 1
 VERDICTS = ("proved", "held", "refuted", "undefined", "vacuous", "suspect", "undecided")
@@ -28,7 +27,6 @@ _LABELS = ("where", "repairs", "expect", "fault", "source", "note")
 _CHOICES = {"expect": VERDICTS, "fault": tuple(FAULTS)}
 _CLAIM_FIELDS = {**_CONTEXT_FIELDS, "show": str, "uses": list, "witness": dict, **dict.fromkeys(_LABELS, str)}
 _SHAPES: dict[type, str] = {str: "a string in quotes", list: "a list of strings", dict: 'a table such as { n = "int" }'}
-_GLUED = re.compile("[A-Za-zα-ω][α-ω]|[α-ω](?!max|min|bar|hat)[A-Za-z]")
 
 Table = Mapping[str, Any]
 
@@ -53,7 +51,7 @@ def read_drafts(paths: Iterable[Path]) -> list[Draft]:
     return [_draft(file, table, contexts) for file, table in claims.values()]
 
 
-def drafts_from_arguments(arguments: list[str], given: list[str]) -> list[Draft]:
+def drafts_from_arguments(arguments: list[str], given: list[str], columns: Collection[str] = ()) -> list[Draft]:
     """Files and folders, or else one inequality."""
     for argument in arguments:
         if re.fullmatch(r"--?[a-z][a-z-]*(=.*)?", argument) and (len(arguments) > 1 or argument.startswith("--")):
@@ -62,7 +60,7 @@ def drafts_from_arguments(arguments: list[str], given: list[str]) -> list[Draft]
     if formulas and len(arguments) > 1:
         raise InputError(f"{formulas[0]}: no such file\n    An inequality is one argument, in quotes: 'a + b <= c'.")
     if formulas:
-        return [inline_draft(formulas[0], given)]
+        return [inline_draft(formulas[0], given, columns)]
     if given:
         raise InputError("--given: goes with an inequality\n    In a file, hypotheses stand under `given`.")
     return read_drafts(
@@ -72,31 +70,6 @@ def drafts_from_arguments(arguments: list[str], given: list[str]) -> list[Draft]
 
 def _looks_like_a_path(text: str) -> bool:
     return text.endswith(".toml") or bool(re.fullmatch(r"[\w./\\-]{1,255}", text))
-
-
-def inline_draft(show: str, given: Iterable[str] = ()) -> Draft:
-    """An inequality with no declarations: every name is a real, or an integer if it bounds a range."""
-    given, variables = tuple(given), dict[str, str]()
-    for field, text in [("show", show), *(("given", text) for text in given)]:
-        with located(f"the inequality, {field}", text):
-            formula = parse_formula(text)
-        for word in filter(_GLUED.search, re.findall(r"\w+", text)):
-            note(f"`{word}` was read as one name. A product is written with *.")
-        ends = [end for over in formula.ranges for end in (over.lo, over.hi)]
-        nodes = list(walk(*ends, *formula.terms))
-        if sequences := [node.sequence for node in nodes if isinstance(node, Element)]:
-            advice = f'Write the claim in a file, with vars = {{ n = "int", {sequences[0]} = "real[1..n]" }}.'
-            raise InputError(f"the inequality, {field}: the sequence `{sequences[0]}` needs bounds\n    {advice}")
-        free = frozenset().union(*(node.free for node in (*ends, *formula.terms)))
-        ends += [end for node in nodes if isinstance(node, Reduce) for end in (node.over.lo, node.over.hi)]
-        integers = {name for end in ends for name in end.free if not any(map(_rounds, walk(end)))}
-        for name in sorted(free - {"pi"} - {over.index for over in formula.ranges}):
-            variables[name] = "int" if name in integers else variables.get(name, "real")
-    return Draft("inequality", show, Context(variables, given))
-
-
-def _rounds(node: object) -> bool:
-    return getattr(node, "function", None) in ("floor", "ceil")
 
 
 def _document(path: Path) -> Table:
@@ -163,6 +136,7 @@ def _draft(file: str, table: Table, contexts: Mapping[str, tuple[str, Table]]) -
         uses=tuple(table.get("uses", ())),
         witness=_renamed(table["witness"]) if "witness" in table else None,
         file=file,
+        guessed=(),
         **{label: table.get(label) for label in _LABELS},
     )
 

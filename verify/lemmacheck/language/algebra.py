@@ -1,6 +1,9 @@
 """Plain facts about the form of an expression."""
 
-from lemmacheck.language.tree import Call, Expr, Name, Number, call, number, walk
+from collections.abc import Mapping
+from fractions import Fraction
+
+from lemmacheck.language.tree import Call, Expr, Name, Number, call, number, signed_terms, walk
 
 ZERO, ONE = number(0), number(1)
 
@@ -16,6 +19,33 @@ def offset(index: Expr, name: str) -> int | None:
         case Call("+", (Number() as k, right)) if not isinstance(right, Number):
             return offset(call("+", right, k), name)
     return None
+
+
+def linear(node: Expr) -> tuple[dict[Expr, Fraction], Fraction]:
+    """`node` as a sum of multiples of terms, and a constant. Only sums and multiples by a literal are looked into."""
+    terms, constant = dict[Expr, Fraction](), Fraction(0)
+    for sign, summand in signed_terms(node):
+        match summand:
+            case Number(value):
+                factor, parts, rest = value, dict[Expr, Fraction](), Fraction(1)
+            case Call("*", (Number(factor), other) | (other, Number(factor))):
+                parts, rest = linear(other)
+            case Call("/", (other, Number(divisor))) if divisor:
+                factor, (parts, rest) = 1 / divisor, linear(other)
+            case _:
+                factor, parts, rest = Fraction(1), {summand: Fraction(1)}, Fraction(0)
+        constant += sign * factor * rest
+        for term, coefficient in parts.items():
+            terms[term] = terms.get(term, 0) + sign * factor * coefficient
+    return {term: coefficient for term, coefficient in terms.items() if coefficient}, constant
+
+
+def from_linear(terms: Mapping[Expr, Fraction], constant: Fraction) -> Expr:
+    total: Expr = ZERO
+    for term, coefficient in (*terms.items(), (ONE, constant)):
+        size = number(abs(coefficient))
+        total = _combined("+" if coefficient > 0 else "-", total, _combined("*", size, term))
+    return total
 
 
 def affine(node: Expr, unknown: Expr) -> tuple[Expr, Expr] | None:

@@ -1,7 +1,5 @@
 """O(...) in a claim. It hides a constant, so no single input can refute it; such a link is judged by growth."""
 
-from dataclasses import replace
-
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, number, signed_terms
@@ -10,22 +8,18 @@ Terms = list[tuple[int, Expr]]
 
 
 def without_big_o(link: Link) -> Link:
-    """`a <= b + O(c)` as `a - b <= c`, marked asymptotic. An O(...) that stands on both sides is dropped from both."""
+    """`a <= b + O(c)` as `a - b <= c`, marked asymptotic. It absorbs the same O(...) on the smaller side."""
     smaller, larger = signed_terms(link.smaller), signed_terms(link.larger)
     hidden = [term for term in larger if term[0] > 0 and _is_big_o(term[1])]
     if not hidden:
         return link
-    larger = [term for term in larger if term not in hidden]
-    for term in [term for term in hidden if term in smaller]:
-        smaller.remove(term)
-        hidden.remove(term)
-    if not hidden:
-        left, right = (larger, smaller) if link.relation in (">", ">=") else (smaller, larger)
-        return replace(link, left=_total(left), right=_total(right))
-    if not link.is_inequality:
+    if link.relation == "!=" or (link.relation == "=" and not set(hidden) <= set(smaller)):
         raise FormulaError("O(...) is an upper bound", hidden[0][1].span, "Write `<= O(...)`.")
-    excess = _total(smaller + [(-sign, term) for sign, term in larger])
-    return Link(link.ranges, excess, "<=", _total([(1, term.children[0]) for _, term in hidden]), asymptotic=True)
+    excess = _total([t for t in smaller if t not in hidden] + [(-t[0], t[1]) for t in larger if t not in hidden])
+    bound = _total([(1, term.children[0]) for _, term in hidden])
+    if link.relation == "=":
+        excess = Call("abs", (excess,))
+    return Link(link.ranges, excess, "<" if link.relation in ("<", ">") else "<=", bound, asymptotic=True)
 
 
 def _is_big_o(node: Expr) -> bool:

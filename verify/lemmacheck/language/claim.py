@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import Any
 
 from lemmacheck.language.asymptotic import without_big_o
 from lemmacheck.language.errors import FormulaError, InputError, located, suggest
 from lemmacheck.language.names import Macro, Meaning, Names, Sequence
 from lemmacheck.language.parser import parse_declaration, parse_definition, parse_expression, parse_formula
+from lemmacheck.language.shorthands import relations
 from lemmacheck.language.statement import Input, Link, Piece, Stage, Statement, Variable
 from lemmacheck.language.tree import Definition, Expr, Kind, Name, Range, fresh, number
 from lemmacheck.language.values import read_input
@@ -62,6 +63,7 @@ class Draft:
     fault: str | None = None  # the class of the mistake that this claim itself makes
     witness: Mapping[str, Any] | None = None  # an input for the judge to try, as written
     file: str | None = None
+    guessed: tuple[str, ...] = ()  # how an inequality without declarations was read
 
     @property
     def place(self) -> str:
@@ -113,7 +115,7 @@ class _Checker:
 
     def _declare(self, name: str, text: str) -> Variable:
         with located(f"{self.draft.place}, vars", name):
-            if not (name.isascii() and name.isidentifier()):
+            if not ((name.isascii() and name.isidentifier()) or re.fullmatch("`[^`\n]+`", name)):
                 raise FormulaError(f"`{name}` is not a name", advice="A name has letters, digits and underscores.")
         with located(f"{self.draft.place}, vars.{name}", text):
             word, bounds = parse_declaration(text)
@@ -139,6 +141,7 @@ class _Checker:
         for text in self.context.let:
             with located(f"{self.draft.place}, let", text):
                 definitions.append(parse_definition(text))
+        self.names = replace(self.names, own=frozenset(d.name for d in definitions))
         # Sequences are named first, so that recurrences can refer to one another.
         for name in dict.fromkeys(d.name for d in definitions if d.at is not None):
             with located(f"{self.draft.place}, let", name):
@@ -167,8 +170,7 @@ class _Checker:
             for written in formula.ranges:
                 over, names = names.enter(written)
                 ranges.append(over)
-            sides = zip(pairwise(formula.terms), formula.relations, strict=True)
-            links = [Link(tuple(ranges), left, relation, right) for (left, right), relation in sides]
+            links = [Link(tuple(ranges), *parts) for parts in relations(formula, names.is_default("inf"))]
             if field == "show" and "O" not in names.meanings:
                 links = list(map(without_big_o, links))
             return tuple(replace(link, left=names.scalar(link.left), right=names.scalar(link.right)) for link in links)

@@ -34,10 +34,12 @@ def _slope(node: Expr, x: str) -> Expr:
             return call("+", call("*", _slope(a, x), b), call("*", a, _slope(b, x)))
         case Call("/", (a, b)):
             return call("/", call("-", _slope(a, x), call("*", node, _slope(b, x))), b)
-        case Call("^", (a, b)) if b == number(1):
+        case Call("^", (a, Number(0))):
+            return call("*", number(0), _slope(a, x))
+        case Call("^", (a, Number(1))):
             return _slope(a, x)
         case Call("^", (a, Number(k))):
-            # A second derivative then meets a^1, and not a^(2 - 1), whose slope would have no value at 0.
+            # A later derivative then meets a^0, and not a^(1 - 1), whose slope would have no value at 0.
             return call("*", call("*", number(k), call("^", a, number(k - 1))), _slope(a, x))
         case Call("^", (a, b)) if x not in b.free:
             return call("*", call("*", b, call("^", a, call("-", b, number(1)))), _slope(a, x))

@@ -32,6 +32,10 @@ class FormulaError(InputError):
         super().__init__(cause)
         self.cause, self.span, self.advice = cause, span, advice
 
+    def at(self, place: str, text: str) -> InputError:
+        lines = [*_underline(text, self.span), self.advice]
+        return InputError("\n".join([f"{place}: {self.cause}", *(f"    {line}" for line in lines if line)]))
+
 
 @contextmanager
 def located(place: str, text: str) -> Iterator[None]:
@@ -39,9 +43,7 @@ def located(place: str, text: str) -> Iterator[None]:
     try:
         yield
     except FormulaError as error:
-        lines = [*_underline(text, error.span), error.advice]
-        message = "\n".join([f"{place}: {error.cause}", *(f"    {line}" for line in lines if line)])
-        raise InputError(message) from None
+        raise error.at(place, text) from None
     except RecursionError:
         raise InputError(f"{place}: nested too deeply once its definitions are written out") from None
 

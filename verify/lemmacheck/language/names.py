@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import count, groupby
 
 from lemmacheck.language.derivative import derivative
 from lemmacheck.language.errors import FormulaError, suggest
@@ -30,7 +30,13 @@ MAX_SIZE = 50_000
 MAX_CALLS = 10_000
 
 REDUCTIONS = ("sum", "prod", "min", "max")
-BUILT_IN = (*FUNCTIONS, *REDUCTIONS, "diff", "forall", "ln", "neg")
+_FORMS = (*REDUCTIONS, "diff", "forall", "ln", "neg")
+BUILT_IN = (*FUNCTIONS, *_FORMS)
+RESERVED = ("pi", "sqrt", "exp", "log", "abs", "sin", "cos", "floor", "ceil", *_FORMS)
+"""Every other built-in name is only a default, so that a new one never breaks a claim that has it as its own."""
+
+_EULER = call("exp", number(1))
+_OTHER_NAMES = {"arctan": "atan", "sgn": "sign", "choose": "binomial", "comb": "binomial", "fact": "factorial"}
 
 
 @dataclass(frozen=True)
@@ -66,18 +72,22 @@ class Names:
     taken: frozenset[str] = frozenset()
     parameters: frozenset[str] = frozenset()  # of the function that is being written out
     calls: Iterator[int] = field(default_factory=count)
+    own: frozenset[str] = frozenset()  # all that the claim defines, here or later
 
     def define(self, name: str, meaning: Meaning) -> Names:
-        if name in self.meanings or name in BUILT_IN:
-            owner = "built in" if name in BUILT_IN else "already defined"
+        if name in self.meanings or name in RESERVED:
+            owner = "built in" if name in RESERVED else "already defined"
             raise FormulaError(f"`{name}` is {owner}", advice="Choose another name.")
-        return Names({**self.meanings, name: meaning}, self.taken | {name})
+        return Names({**self.meanings, name: meaning}, self.taken | {name}, own=self.own)
+
+    def is_default(self, name: str) -> bool:
+        return name not in self.meanings and name not in self.own
 
     def enter(self, over: Range) -> tuple[Range, Names]:
         """The checked range, and the names in scope inside it."""
         index = fresh(over.index, self.taken)
         meanings = {**self.meanings, over.index: Name(index, kind=Kind.INT)}
-        inside = Names(meanings, self.taken | {index}, self.parameters - {over.index}, self.calls)
+        inside = Names(meanings, self.taken | {index}, self.parameters - {over.index}, self.calls, self.own)
         return Range(index, *self.bounds(over.lo, over.hi)), inside
 
     def bounds(self, lo: Expr, hi: Expr) -> tuple[Expr, Expr]:
@@ -109,6 +119,11 @@ class Names:
                 return replace(number(value), text=node.text)
             case Name("pi") if "pi" not in self.meanings:
                 return call("pi")
+            case Name("e") if self.is_default("e"):
+                return _EULER
+            case Name("inf") if self.is_default("inf"):
+                advice = "For a series, end the range at a variable n: the claim is then checked for every n."
+                raise FormulaError("`inf` is not a number; it may only end an interval", node.span, advice)
             case Name(name):
                 return self._value(name, node)
             case Element(name, index):
@@ -127,10 +142,18 @@ class Names:
                 advice = "It may be added to the larger side of an inequality under `show`."
                 raise FormulaError("O(...) cannot stand here", span, advice)
             if isinstance(node, Call):
-                advice = suggest(name, [*self.meanings, *BUILT_IN], f"define it under `let`, as {name}(x) = ...")
-                raise FormulaError(f"unknown function `{name}`", span, advice)
+                raise FormulaError(f"unknown function `{name}`", span, self._other_functions(name))
             raise FormulaError(f"unknown name `{name}`", span, suggest(name, self.meanings, "declare it under `vars`."))
         return self.meanings[name]
+
+    def _other_functions(self, name: str) -> str:
+        """A built-in name that merely looks alike is another function, as `log` is to `log1p` and `sin` to `asin`."""
+        meant = [known for known in BUILT_IN if _letters(known) == _letters(_OTHER_NAMES.get(name, name))]
+        define = f"define it in a claim file under `let`, as {name}(x) = ..."
+        if meant and self.is_default(meant[0]):
+            return f"Did you mean `{meant[0]}`? Otherwise {define}"
+        functions = ", ".join(known for known in FUNCTIONS if FUNCTIONS[known].parameters)
+        return suggest(name, self.meanings, f"{define} The built-in functions are {functions}, min and max.")
 
     def _value(self, name: str, node: Expr) -> Expr:
         meaning = self._meaning(name, node)
@@ -160,8 +183,13 @@ class Names:
                 return call("/", self.check(left), self.scalar(right))
             case "neg", (operand,):
                 return call("neg", self.check(operand))
-            case ("^", args) | ("min" | "max", (_, _, *_) as args):
+            case "^", (base, exponent):
+                first, second = self.scalar(base), self.scalar(exponent)
+                return call("exp", second) if first is _EULER else call("^", first, second)
+            case "min" | "max", (_, _, *_) as args:
                 return call(node.function, *map(self.scalar, args))
+            case function, _ if function not in RESERVED and not self.is_default(function):
+                pass
             case function, args if function in FUNCTIONS and len(args) == len(FUNCTIONS[function].parameters):
                 return call(function, *map(self.scalar, args))
             case "diff", (body, Name(x)):
@@ -199,11 +227,16 @@ class Names:
         arguments = dict(zip(function.parameters, map(self.check, node.args), strict=True))
         if next(self.calls) > MAX_CALLS:
             raise FormulaError(f"more than {MAX_CALLS:,} calls once its definitions are written out", node.span)
-        inside = Names({**function.meanings, **arguments}, self.taken, frozenset(arguments), self.calls)
+        inside = Names({**function.meanings, **arguments}, self.taken, frozenset(arguments), self.calls, self.own)
         try:
             return inside.check(function.body)
         except FormulaError as error:
             raise FormulaError(f"in `{name}`: {error.cause}", node.span, error.advice) from None
+
+
+def _letters(name: str) -> list[str]:
+    """What stays the same under a slip of the fingers: a change of case or order, or a doubled letter."""
+    return sorted(letter for letter, _ in groupby(name.lower()))
 
 
 def _widest(kind: Kind) -> Kind:

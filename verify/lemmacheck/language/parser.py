@@ -8,6 +8,8 @@ from typing import Any, cast
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
 from lemmacheck.language.errors import FormulaError, Span
+from lemmacheck.language.functions import FUNCTIONS
+from lemmacheck.language.hints import character_hint, token_hint
 from lemmacheck.language.spelling import plain_name, plain_signs
 from lemmacheck.language.tree import Call, Definition, Element, Expr, Formula, Name, Number, Range, Reduce
 
@@ -16,20 +18,8 @@ MAX_DEPTH = 200
 MAX_DIGITS = 4_000
 MAX_EXPONENT = 10_000
 
-_SYNONYMS = {"==": "=", "≤": "<=", "≥": ">=", "≠": "!=", "**": "^", "ln": "log"}
-_INSTEAD = {
-    "|‖∣": "Write |x| as abs(x).",
-    "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ": "Write x² as x^2.",
-    "√": "Write √x as sqrt(x).",
-    "∑∏": "Write sum(i=1..n, a[i]) or prod(i=1..n, a[i]).",
-    "∀": "Write forall(i=1..n, a[i] > 0).",
-    "⌊⌋⌈⌉": "Write floor(x) or ceil(x).",
-    "½⅓¼¾": "Write ½ as 1/2.",
-    "∞": "Every number is finite. For a bound, use a name such as Ginf.",
-    "\\{}$": "This is not LaTeX. Write \\frac{a}{b} as a/b, \\le as <=, and x_{t} as x[t].",
-    "'’′\u0302\u0303\u0304": "A name has no marks. Write xprime, xhat, xtilde or xbar.",
-    "&;": "Write each hypothesis separately.",
-}
+_SYNONYMS = {"==": "=", "≤": "<=", "≥": ">=", "≠": "!=", "**": "^", "ln": "log", "∈": "in"}
+_WORDS = (*FUNCTIONS, "sum", "prod", "min", "max", "diff", "forall", "ln", "neg", "e", "inf")
 
 
 def parse_formula(text: str) -> Formula:
@@ -63,26 +53,12 @@ def _parse(text: str, start: str) -> Any:
         return _parser().parse(plain_signs(text), start=start)
     except UnexpectedCharacters as error:
         at = error.pos_in_stream or 0
-        advice = next((advice for signs, advice in _INSTEAD.items() if text[at] in signs), "")
-        raise FormulaError(f"unexpected character {text[at]!r}", (at, at + 1), advice) from None
+        raise FormulaError(f"unexpected character {text[at]!r}", (at, at + 1), character_hint(text, at)) from None
     except UnexpectedToken as error:
-        raise _explain(error.token, set(error.accepts or error.expected), text) from None
-
-
-def _explain(token: Token, expected: set[str], text: str) -> FormulaError:
-    ended = token.type == "$END"
-    cause = "the formula ends too soon" if ended else f"unexpected `{text[slice(*_span(token))]}`"
-    if token in ("and", "or"):
-        advice = "Write each hypothesis separately. For `or`, compare a min(...) or a max(...)."
-    elif "TIMES" in expected and token.type in ("NAME", "NUMBER", "_OPEN"):
-        advice = "Is a `*` missing? Products are written out, as in 2*x."
-    elif "NUMBER" in expected:
-        advice = "A number, a name or `(` should come here."
-    else:
-        meanings = {"CLOSE": "`)`", "CLOSE_INDEX": "`]`", "COMMA": "`,`", "RELATION": "a relation such as `<=`"}
-        wanted = [meaning for terminal, meaning in meanings.items() if terminal in expected]
-        advice = f"Expected {' or '.join(wanted)}." if wanted else ""
-    return FormulaError(cause, (len(text), len(text) + 1) if ended else _span(token), advice)
+        ended = error.token.type == "$END"
+        span = (len(text), len(text) + 1) if ended else _span(error.token)
+        cause = "the formula ends too soon" if ended else f"unexpected `{text[slice(*span)]}`"
+        raise FormulaError(cause, span, token_hint(text, span, set(error.accepts or error.expected))) from None
 
 
 @cache
@@ -100,6 +76,9 @@ def _word(token: Token) -> str:
     """A name or a sign, in the one spelling that the tree uses."""
     if token.type != "NAME":
         return _SYNONYMS.get(token, str(token))
+    if token.startswith("`"):  # the quotes stay part of the name, unless it needs none
+        bare = token[1:-1]
+        return bare if bare.isascii() and bare.isidentifier() and bare not in _WORDS else str(token)
     if not (name := plain_name(str(token))).isascii():
         raise FormulaError(f"`{token}` is not a name", _span(token), "Spell it in Latin letters.")
     return name
@@ -143,6 +122,18 @@ class _Build(Transformer[Token, Any]):
 
     def chain(self, *parts: Any) -> Formula:
         return Formula((), parts[::2], tuple(map(_word, parts[1::2])))
+
+    def listed(self, *terms: Expr) -> Expr:
+        return Call(",", terms, span=_span(*terms))
+
+    def opening(self, bracket: Token) -> Token:
+        return bracket
+
+    def interval(self, opening: Token, lo: Expr, hi: Expr, closing: Token) -> Expr:
+        return Call(opening + closing, (lo, hi), span=_span(opening, closing))
+
+    def finite(self, *members: Expr) -> Expr:
+        return Call("{}", members, span=_span(*members))
 
     def forall(self, over: Range, inner: Formula, _close: Token) -> Formula:
         if len(inner.ranges) >= MAX_DEPTH:

@@ -25,15 +25,16 @@ _SIGNS = str.maketrans(
 )
 _QUOTED = re.compile(rf"\s*+[{QUOTES}]([^{QUOTES}]*)[{QUOTES}]\s*")
 _LETTERS = {ord(unicodedata.normalize("NFKC", letter)): name for name, letter in GREEK.items() if name != "eps"}
+_LETTERS[ord("∞")] = "inf"
 
 
 def plain_name(name: str) -> str:
     """`η` as `eta`, and `β₁` as `beta1`."""
-    return name if name.isascii() else unicodedata.normalize("NFKC", name).translate(_LETTERS)
+    return name if name.isascii() or name[0] == "`" else unicodedata.normalize("NFKC", name).translate(_LETTERS)
 
 
 def plain_signs(formula: str) -> str:
     """The formula with one spelling for each sign, and no quotes around it. Every character keeps its position."""
     if quoted := _QUOTED.fullmatch(formula):
         formula = (" " * quoted.start(1) + quoted[1]).ljust(len(formula))
-    return formula.translate(_SIGNS)
+    return "`".join(part if k % 2 else part.translate(_SIGNS) for k, part in enumerate(formula.split("`")))

@@ -165,7 +165,10 @@ Expr = Number | Name | Element | Call | Reduce
 
 @dataclass(frozen=True)
 class Formula:
-    """A chain `terms[0] relations[0] terms[1] ...` under any number of `forall` ranges, outermost first."""
+    """A chain `terms[0] relations[0] terms[1] ...` under any number of `forall` ranges, outermost first.
+
+    In a shorthand, the first term may be a call of `,`; and after `in` stands a call of a pair of brackets.
+    """
 
     ranges: tuple[Range, ...]
     terms: tuple[Expr, ...]

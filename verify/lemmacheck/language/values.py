@@ -11,6 +11,7 @@ from lemmacheck.language.tree import Kind
 
 MAX_DIGITS = 100_000
 
+_TOO_LONG = 10**4_300
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,5})?)(?:/(\d+))?", re.ASCII)
 
 
@@ -37,9 +38,14 @@ def read_number(text: str) -> Fraction | None:
 
 def input_json(input: Input) -> dict[str, Any]:
     return {
-        name: list(map(number_text, v)) if isinstance(v, tuple) else v if isinstance(v, int) else number_text(v)
+        name: list(map(number_text, v)) if isinstance(v, tuple) else v if _is_short_integer(v) else number_text(v)
         for name, v in input.items()
     }
+
+
+def _is_short_integer(value: Value) -> bool:
+    """Python neither writes nor reads a JSON number of more than 4,300 digits, so a longer one goes as a string."""
+    return isinstance(value, int) and abs(value) < _TOO_LONG
 
 
 def read_input(place: str, statement: Statement, written: Any) -> Input:

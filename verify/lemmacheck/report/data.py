@@ -41,6 +41,7 @@ def _identity(result: Result) -> dict[str, Any]:
 def _claim(result: Result) -> dict[str, Any]:
     return {
         **_identity(result),
+        "guessed": list(result.guessed),
         "expect": result.claim.draft.expect,
         "tightness": _finite(result.tightness),
         "tightest": _input(result.tightest),
@@ -48,7 +49,7 @@ def _claim(result: Result) -> dict[str, Any]:
         "rests_on": list(result.rests_on),
         "root_fault": result.is_root_fault,
         "fault": result.claim.draft.fault if result.is_root_fault else None,
-        "effort": asdict(result.effort),
+        "effort": {**asdict(result.effort), "sizes": input_json(result.effort.sizes)},
         "links": [_link(link) for link in result.links],
     }
 
@@ -58,7 +59,7 @@ def _evidence(link: LinkResult) -> dict[str, Any]:
         return {"verdict": link.verdict, "witness": None}
     reading = link.witness.reading
     shown = {"cause": reading.cause} if reading.cause else {"left": reading.left, "right": reading.right}
-    return {"verdict": link.verdict, "witness": _input(link.certified), "at": dict(reading.at), **shown}
+    return {"verdict": link.verdict, "witness": _input(link.certified), "at": input_json(dict(reading.at)), **shown}
 
 
 def _link(link: LinkResult) -> dict[str, Any]:

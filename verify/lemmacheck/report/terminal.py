@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from lemmacheck.audit.certificates import Replay
 from lemmacheck.files.claims import FAULTS
 from lemmacheck.files.manifest import Paper, Role
+from lemmacheck.language.claim import Draft
 from lemmacheck.language.statement import Link, Statement, Value
 from lemmacheck.language.values import number_text
 from lemmacheck.prove.proof import Proof
@@ -53,10 +54,15 @@ def details(result: Result) -> Iterator[str]:
         yield from (printable(indent + line) for line in _link_lines(statement, link, outcome))
     if result.verdict in (Verdict.HELD, Verdict.UNDECIDED):
         own = statement.horizon if statement.setting else None
-        sizes = "".join(f", {name} up to {size:,}" for name, size in effort.sizes.items() if own in (None, name))
+        sizes = "".join(f", {name} up to {grouped(size)}" for name, size in effort.sizes.items() if own in (None, name))
         yield f"    {effort.valid:,} of {effort.tried:,} inputs tried were valid{sizes}"
+    yield from guessed(result.claim.draft)
     if result.rests_on:
         yield printable(f"    rests on {', '.join(result.rests_on)}")
+
+
+def guessed(draft: Draft) -> Iterator[str]:
+    return (printable(f"    guessed: {guess}") for guess in draft.guessed)
 
 
 def summary(results: Sequence[Result]) -> str:
@@ -108,10 +114,14 @@ def example_lines(label: str, statement: Statement, example: Example) -> Iterato
 
 
 def _sides(reading: Reading) -> str:
-    at = "".join(f"{name} = {value}: " for name, value in reading.at)
+    at = "".join(f"{name} = {_value(value)}: " for name, value in reading.at)
     if reading.cause:
         return f"{at}no value for {reading.cause}"
     return f"{at}left side {reading.left}, right side {reading.right}"
+
+
+def grouped(size: int) -> str:
+    return f"{size:,}" if abs(size) < 10**15 else _value(size)
 
 
 def _value(value: Value) -> str:

@@ -28,10 +28,11 @@ class Row:
 
 @dataclass(frozen=True)
 class Stack:
-    """A fraction."""
+    """A fraction; or without its bar, the inside of a binomial coefficient."""
 
     top: Box
     bottom: Box
+    barred: bool = True
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ _COMMANDS = {
     THIN.text: r"\,",
     QUAD.text: r"\quad",
 }
+# A name in backticks may hold any character. Each sign there gets braces, so that none is read as Markdown or HTML.
+_IN_A_HEADING = {"\\": r"\backslash", "^": r"\wedge", "~": r"\sim", "|": r"\vert", **{c: rf"\{c}" for c in "#$%&"}}
 # A bare | would end a cell of a Markdown table.
 _BARS = {"|": "vert", "‖": "Vert"}
 _OPERATOR_NAMES = ("min", "max", *(name for name in FUNCTIONS if FUNCTIONS[name].notation == rf"\{name}"))
@@ -46,6 +48,8 @@ def box_latex(box: Box) -> str:
             return _glyph(box)
         case Row(items):
             return " ".join(map(box_latex, items))
+        case Fence(body=Stack(top, bottom, barred=False)):
+            return rf"\binom{{{box_latex(top)}}}{{{box_latex(bottom)}}}"
         case Stack(top, bottom):
             return rf"\frac{{{box_latex(top)}}}{{{box_latex(bottom)}}}"
         case Root(body):
@@ -72,5 +76,9 @@ def _bracket(sign: str, side: str) -> str:
 def _glyph(glyph: Glyph) -> str:
     if glyph.text in _OPERATOR_NAMES:
         return rf"\{glyph.text}"
-    written = "".join(_COMMANDS.get(character, character) for character in glyph.text)
+    if glyph.role is Role.WORD and not re.fullmatch(r"[A-Za-z0-9_]*|′+|[^\\^~|#$%&]", glyph.text):
+        spelling = _COMMANDS | _IN_A_HEADING
+        written = re.sub("[^A-Za-z0-9]", lambda sign: f"{{{spelling.get(sign[0], sign[0])}}}", glyph.text)
+    else:
+        written = "".join(_COMMANDS.get(character, character) for character in glyph.text)
     return rf"\mathrm{{{written}}}" if glyph.role is Role.WORD and re.search("[A-Za-z]", glyph.text) else written

@@ -54,8 +54,9 @@ def _element(box: Box) -> str:
             return _glyph(box)
         case Row(items):
             return f"<mrow>{''.join(map(_element, items))}</mrow>" if items else "<mi/>"
-        case Stack(top, bottom):
-            return f"<mfrac>{_element(top)}{_element(bottom)}</mfrac>"
+        case Stack(top, bottom, barred):
+            opening = "<mfrac>" if barred else '<mfrac linethickness="0">'
+            return f"{opening}{_element(top)}{_element(bottom)}</mfrac>"
         case Root(body):
             return f"<msqrt>{_contents(body)}</msqrt>"
         case Accent(base, name):

@@ -26,7 +26,7 @@ from lemmacheck.typeset.boxes import (
 )
 from lemmacheck.typeset.symbols import lowered, raised, symbol
 
-RELATIONS = {"<=": "≤", ">=": "≥", "!=": "≠", "<": "<", ">": ">", "=": "="}
+RELATIONS = {"<=": "≤", ">=": "≥", "!=": "≠", "<": "<", ">": ">", "=": "=", "in": "∈"}
 
 _MINUS = Glyph("−", Role.PREFIX)
 _DOT = operator("⋅")
@@ -182,6 +182,14 @@ def _application(function: str, args: list[Box]) -> Box:
             return Root(body)
         case "||" | "‖‖" | "⌊⌋" | "⌈⌉" as brackets, [body]:
             return fence(body, brackets)
+        case "!", [body]:
+            return row(body if isinstance(body, Glyph | Scripts) else fence(body), Glyph("!", Role.WORD))
+        case "\\binom", [top, bottom]:
+            return fence(Stack(top, bottom, barred=False))
+        case ",", _:
+            return commas(*args)
+        case "[]" | "[)" | "(]" | "()" | "{}" as brackets, _:
+            return fence(commas(*args), brackets)
         case "dual", [body]:
             return Scripts(fence(body, "‖‖"), below=Glyph("∗", Role.WORD))
         case "dot", [_, _]:

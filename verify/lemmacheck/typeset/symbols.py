@@ -18,6 +18,8 @@ _NAME = re.compile(
 
 
 def symbol(name: str) -> Box:
+    if name.startswith("`"):
+        return Glyph(name.strip("`"), Role.WORD)
     bare = name.rstrip("'")
     box = _unprimed(bare)
     return box if bare == name else raised(box, Glyph("′" * (len(name) - len(bare)), Role.WORD))

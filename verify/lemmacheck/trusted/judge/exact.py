@@ -135,14 +135,14 @@ class Exact:
         return self._root(base, exponent)
 
     def _whole_power(self, base: Real, n: int) -> Real:
-        if n <= 0 and self._sign(base) == 0:
-            raise Undefined("zero to a power that is not positive")
+        if n == 0:
+            return ONE
+        if n < 0 and self._sign(base) == 0:
+            raise Undefined("zero to a negative power")
         if type(base) is fmpq and base.q == 1 and abs(base) <= 1:
             return base if n % 2 or base == ZERO else ONE
         if type(base) is fmpq and base.height_bits() * abs(n) <= self._longest:
             return base**n
-        if n == 0:
-            return ONE
         if n.bit_length() > self._longest:
             raise Unsettled("an exponent is too large")
         if self.compare(base, ZERO) is None:  # Arb gives no power of a ball around zero
@@ -155,9 +155,9 @@ class Exact:
         if sign < 0:
             raise Undefined("a negative number to a power that is not an integer")
         if sign == 0:
-            if self._sign(exponent) <= 0:
-                raise Undefined("zero to a power that is not positive")
-            return ZERO
+            if (sign := self._sign(exponent)) < 0:
+                raise Undefined("zero to a negative power")
+            return ZERO if sign else ONE
         if base == ONE:
             return ONE
         if type(base) is fmpq and type(exponent) is fmpq and exponent.q <= _MAX_ROOT:
@@ -172,4 +172,6 @@ def _text(value: Real, digits: int) -> str:
     if type(value) is fmpq and value.height_bits() <= 20:
         return str(value)
     ball = arb(value)
-    return "≈ 0" if ball.contains(0) else str(ball.str(digits, radius=False))
+    if ball.contains(0):
+        return "≈ 0" if abs(ball) < 1e-9 else f"0 ± {ball.abs_upper().str(2, radius=False)}"
+    return str(ball.str(digits, radius=False))

@@ -69,10 +69,11 @@ class Examination:
     def read(self, link: Link) -> Reading:
         """One link, given that the hypotheses hold."""
         finding, at, sides, cause, ratio, slack = self._instance(link, measured=True)
-        if link.asymptotic and finding is Finding.VIOLATED:  # at one input, some constant factor always covers it
+        if link.asymptotic and finding is Finding.VIOLATED:  # it hides a constant, which is not known
             finding = Finding.SATISFIED
         left, right = self.reals.show(*sides) if sides else ("", "")
-        return Reading(finding, at, left, right, ratio, slack, cause, admitted=True)
+        is_rough = finding is Finding.VIOLATED and any(self.reals.estimate(side) is None for side in sides or ())
+        return Reading(finding, at, left, right, ratio, slack, cause, admitted=True, is_rough=is_rough)
 
     def sides(self, link: Link) -> tuple[Finding, float | None, float | None]:
         instance = self._instance(link, measured=True)

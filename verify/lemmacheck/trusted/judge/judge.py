@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.trusted.judge.exact import Exact
@@ -15,11 +16,15 @@ MAX_BITS = 65_536
 
 def judge(statement: Statement, input: Input, tries: int = 3) -> tuple[Reading, ...]:
     """A reading of each link, at rising precision until all are settled or the tries run out."""
-    for _, bits in zip(range(tries), _precisions(_first_bits(statement, input), input), strict=False):
-        readings = read(statement, input, bits)
-        if all(reading.finding is not Finding.UNSETTLED for reading in readings):
-            break
-    return readings
+    *_, last = attempts(statement, input, tries)
+    return last
+
+
+def attempts(statement: Statement, input: Input, tries: int) -> Iterator[tuple[Reading, ...]]:
+    for bits in islice(_precisions(_first_bits(statement, input), input), tries):
+        yield (readings := read(statement, input, bits))
+        if not any(reading.finding is Finding.UNSETTLED or reading.is_rough for reading in readings):
+            return
 
 
 def read(statement: Statement, input: Input, bits: int) -> tuple[Reading, ...]:

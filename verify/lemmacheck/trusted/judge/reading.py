@@ -26,6 +26,7 @@ class Reading:
     slack: float | None = None  # (side claimed larger) - (side claimed smaller)
     cause: str = ""  # the false hypothesis, or the sub-expression that has no value and why
     admitted: bool = False  # every hypothesis is confirmed
+    is_rough: bool = field(default=False, compare=False)  # a violation whose sides are known to few digits
     bits: int = field(default=0, compare=False)  # the judge's precision
 
 
