@@ -1,10 +1,11 @@
 """Claims checked on a program's own numbers. The scan says where to look; only the judge refutes."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import isnan
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from lemmacheck.files.columns import Data, from_arrays, from_log
@@ -34,10 +35,17 @@ class DataLinkResult(LinkResult):
     counts: Mapping[Outcome, int]  # of the prefixes, or of the rows
 
 
-def bound(claims: Sequence[Claim], source: Path | Mapping[str, Any]) -> list["Inspection"]:
+def bound(
+    claims: Sequence[Claim],
+    source: Path | Mapping[str, Any],
+    aliases: Mapping[str, str] = MappingProxyType({}),
+    progress: Callable[[float], None] | None = None,
+) -> list["Inspection"]:
     """Every claim is bound before any is checked, so that a missing column is reported at once."""
     names = _names(claims)
-    data = from_log(source, names) if isinstance(source, Path) else from_arrays(source, names)
+    data = (
+        from_log(source, names, aliases, progress) if isinstance(source, Path) else from_arrays(source, names, aliases)
+    )
     related = [claim for claim in claims if _is_about(claim, data)] or claims
     if others := [claim.id for claim in claims if claim not in related]:
         note(f"{data.name}: has nothing for these claims, which were not checked: {', '.join(others)}.")
