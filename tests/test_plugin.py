@@ -87,6 +87,18 @@ def test_a_bad_file_is_a_collection_error(run_pytest, write_claims, tmp_path):
     assert ".py" not in run.stdout
 
 
+def test_an_old_pytest_still_starts(python, tmp_path):
+    code = """
+import inspect, pytest
+del pytest.StashKey
+from lemmacheck.plugin import pytest_collect_file
+assert set(inspect.signature(pytest_collect_file).parameters) <= {"path", "parent"}  # all that version 6 offers
+pytest_collect_file("a.claims.toml")
+"""
+    run = python("-c", code, cwd=tmp_path)
+    assert (run.returncode, "needs pytest 7" in run.stderr) == (0, True)
+
+
 def test_other_runs_import_nothing_heavy(run_pytest, tmp_path):
     (tmp_path / "test_plain.py").write_text("import sys\ndef test():\n    print('loaded', *sys.modules)\n")
     run = run_pytest("-s")

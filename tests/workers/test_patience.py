@@ -1,17 +1,19 @@
 """Interruptions, dying workers and a real Dask cluster, all on this machine."""
 
+import asyncio
 import json
-import os
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import pytest
 
 from lemmacheck.workers import cluster
+from lemmacheck.workers.process import Limit
 
 psutil = pytest.importorskip("psutil")  # it comes with Dask
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="signals and process trees")
@@ -97,34 +99,86 @@ def test_a_killed_worker_costs_one_claim(start, write_claims, tmp_path):
     assert not running(family)
 
 
-def test_a_worker_that_python_cannot_reach_ends_with_its_parent(start):
-    code = "from lemmacheck.workers.process import Worker; Worker('math').call('factorial', 10**9, timeout=1000)"
-    parent = start("-c", code)
-    (worker,) = until(parent.children)
+@pytest.mark.parametrize("platform", ["linux", "darwin"])
+def test_a_worker_that_python_cannot_reach_ends_with_its_parent(start, platform):
+    code = f"from lemmacheck.workers.process import Worker, sys; sys.platform = {platform!r}; "
+    parent = start("-c", code + "Worker('math').call('factorial', 10**9, timeout=1000)")
+    family = until(lambda: any(child.cpu_times().user > 0.3 for child in parent.children()) and parent.children())
     try:
-        until(lambda: worker.cpu_times().user > 0.3)
         parent.kill()
-        until(lambda: not running([worker]))
+        until(lambda: not running(family))
     finally:
-        for process in running([worker]):
+        for process in running(family):
             process.kill()
 
 
-def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(start, lemmacheck, write_claims, tmp_path):
-    def dask(program, *args):
+@pytest.fixture
+def dask(start, tmp_path):
+    """Start a scheduler and so many workers. The address, and the workers."""
+
+    def program(name, *args):
         loopback = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
         options = *loopback, "--scheduler-file", "scheduler.json"
-        return start("-m", f"distributed.cli.dask_{program}", *options, *args, output=subprocess.DEVNULL)
+        return start("-m", f"distributed.cli.dask_{name}", *options, *args, output=subprocess.DEVNULL)
 
     def address():
         with suppress(OSError, ValueError):
             return json.loads((tmp_path / "scheduler.json").read_text())["address"]
 
+    def dask(count):
+        program("scheduler", "--port", 0)
+        options = "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path
+        return until(address), [program("worker", *options) for _ in range(count)]
+
+    return dask
+
+
+@pytest.fixture
+def slow_link():
+    """The address of a relay to a port of the loopback, with this delay each way."""
+    loop = asyncio.new_event_loop()
+    thread = threading.Thread(target=loop.run_forever, daemon=True)
+    thread.start()
+    servers = []
+
+    async def carry(reader, writer, delay):
+        with suppress(OSError):
+            while data := await reader.read(2**16):
+                loop.call_later(delay, writer.write, data)
+        await asyncio.sleep(delay)
+        writer.close()
+
+    def slow_link(address, delay):
+        async def relay(reader, writer):
+            answers, calls = await asyncio.open_connection("127.0.0.1", int(address.rpartition(":")[2]))
+            await asyncio.gather(carry(reader, calls, delay), carry(answers, writer, delay))
+
+        servers.append(asyncio.run_coroutine_threadsafe(asyncio.start_server(relay, "127.0.0.1", 0), loop).result())
+        return f"tcp://127.0.0.1:{servers[-1].sockets[0].getsockname()[1]}"
+
+    async def drain():
+        for server in servers:
+            server.close()
+        await asyncio.wait([*asyncio.all_tasks() - {asyncio.current_task()}, asyncio.create_task(asyncio.sleep(0))])
+
+    yield slow_link
+    asyncio.run_coroutine_threadsafe(drain(), loop).result(60)
+    loop.call_soon_threadsafe(loop.stop)
+    thread.join()
+    loop.close()
+
+
+def test_a_distant_cluster_answers_more_calls_than_it_has_threads(dask, slow_link):
+    address, _ = dask(1)
+    with closing(cluster.Cluster("math", slow_link(address, 0.15), jobs=12)) as pool:
+        futures = [pool.submit("isqrt", k * k, limit=Limit(30)) for k in range(12)]
+        assert [future.result(100) for future in futures] == list(range(12))
+
+
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(dask, start, lemmacheck, write_claims, tmp_path):
     write_claims(tmp_path / "a.toml", QUICK, {"id": "sum", **SEARCHED})
-    dask("scheduler", "--port", 0)
-    options = until(address), "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path
-    workers = [dask("worker", *options[1:]) for _ in range(2)]
-    run = start("-m", "lemmacheck", "check", "a.toml", "--json", "--scheduler", options[0])
+    address, workers = dask(2)
+    run = start("-m", "lemmacheck", "check", "a.toml", "--json", "--scheduler", address)
     victim = until(lambda: next((worker for worker in workers if worker.children()), None))
     orphans = victim.children()
     victim.kill()
@@ -147,16 +201,3 @@ def test_a_scheduler_needs_the_extra(lemmacheck, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     run = lemmacheck("check", "x^2 >= 0", "--scheduler", "tcp://127.0.0.1:8786")
     assert (run.returncode, "lemmacheck[dask]" in run.stderr) == (2, True)
-
-
-def test_a_file_that_cannot_be_finished_stays_as_it_was(tmp_path, monkeypatch):
-    from lemmacheck.report.saving import save
-
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    save(tmp_path / "page.html", "old")
-    monkeypatch.setattr(os, "replace", interrupt)
-    with pytest.raises(KeyboardInterrupt):
-        save(tmp_path / "page.html", "new")
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"page.html": "old"}

@@ -7,9 +7,11 @@ from __future__ import annotations
 
 import os
 import sys
+import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,8 +21,9 @@ if TYPE_CHECKING:
     from lemmacheck.language.claim import Claim
     from lemmacheck.results import Result
 
+_SUPPORTED = hasattr(pytest, "StashKey")  # it came with version 7
+_TOO_OLD = "lemmacheck needs pytest 7 or later"
 _AHEAD = 16  # tests under way for each worker: enough to keep it busy while most of them wait for a shared premise
-_RUNNER = pytest.StashKey["_Runner"]()
 
 
 @dataclass(frozen=True)
@@ -48,13 +51,25 @@ def duration(text: str) -> float:
     return float(text)
 
 
-def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> ClaimFile | None:
+def _collect_file(file_path: Path, parent: pytest.Collector) -> ClaimFile | None:
     return ClaimFile.from_parent(parent, path=file_path) if file_path.name.endswith(".claims.toml") else None
 
 
+def _pass_over_file(path: object) -> None:
+    if str(path).endswith(".claims.toml"):
+        warnings.warn(f"{path}: was not checked, because {_TOO_OLD}", stacklevel=1)
+
+
+# An older pytest refuses to start at all if a hook has an argument that it does not know.
+pytest_collect_file = _collect_file if _SUPPORTED else _pass_over_file
+
+
 def pytest_pycollect_makeitem(collector: pytest.Collector, obj: object) -> list[ClaimTest] | None:
-    # `isinstance` would wake any lazy proxy that a test module has imported.
-    return _tests(collector, obj.path) if type(obj) is Claims else None
+    if type(obj) is not Claims:  # `isinstance` would wake any lazy proxy that a test module has imported
+        return None
+    if not _SUPPORTED:
+        raise collector.CollectError(_TOO_OLD)
+    return _tests(collector, obj.path)
 
 
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
@@ -120,17 +135,17 @@ def _tests(parent: pytest.Collector, path: Path) -> list[ClaimTest]:
     parent.config.add_cleanup(lambda: sys.setrecursionlimit(limit))
     try:
         claims, named = gather([os.fspath(path)])
-    except InputError as error:
+    except (InputError, OSError) as error:
         raise parent.CollectError(printable(str(error))) from None
     by_id = {claim.id: claim for claim in claims}
     return [ClaimTest.from_parent(parent, name=id, claims=by_id) for id in named]
 
 
+@cache
 def _runner(session: pytest.Session) -> _Runner:
-    if _RUNNER not in session.stash:
-        session.stash[_RUNNER] = _Runner(session)
-        session.config.add_cleanup(session.stash[_RUNNER].close)
-    return session.stash[_RUNNER]
+    runner = _Runner(session)
+    session.config.add_cleanup(runner.close)
+    return runner
 
 
 class _Runner:
@@ -155,7 +170,9 @@ class _Runner:
         }
 
     def result(self, test: ClaimTest) -> Result:
-        return self._ahead[test].result() if test in self._ahead else self._audit(test)
+        from lemmacheck.workers.pool import outcome
+
+        return outcome(self._ahead[test]) if test in self._ahead else self._audit(test)
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)

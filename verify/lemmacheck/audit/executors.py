@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from lemmacheck.workers.pool import LocalPool, Pool
+from lemmacheck.workers.process import Limit
 
 if TYPE_CHECKING:
     from lemmacheck.language.claim import Claim
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from lemmacheck.results import Budget, Result
 
 AUDITOR = "lemmacheck.audit.verdict"
+ESTIMATOR = "lemmacheck.audit.sharpest"
 
 
 class Executor(Protocol):
@@ -33,9 +35,11 @@ def executor(jobs: int | None = None, scheduler: str | None = None) -> Iterator[
         yield Auditors(pool)
 
 
-def patience(claim: Claim, budget: Budget) -> float:
-    """The seconds after which a worker counts as hung."""
-    return 2 * budget.seconds + 30 if budget.seconds else 90 + 30 * len(claim.statement.links)
+def patience(claim: Claim, budget: Budget) -> Limit:
+    """When a worker counts as hung. The margins are for late imports and the prover's start, on a loaded machine."""
+    if budget.seconds:
+        return Limit(wall=budget.seconds + 20, processor=budget.seconds + 5)
+    return Limit(wall=90 + 30 * len(claim.statement.links))
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ class Auditors:
     pool: Pool
 
     def submit(self, claim: Claim, premises: Sequence[Premise], budget: Budget) -> Future[Result]:
-        return self.pool.submit("audit_claim", claim, premises, budget, timeout=patience(claim, budget))
+        return self.pool.submit("audit_claim", claim, premises, budget, limit=patience(claim, budget))
 
 
 class Remembering:

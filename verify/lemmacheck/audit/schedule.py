@@ -1,7 +1,7 @@
 """Many claims at once. Each waits for those that it uses, since only a proved claim may serve as a premise."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
@@ -10,6 +10,7 @@ from lemmacheck.files.papers import foundations
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise
 from lemmacheck.results import Budget, LinkResult, Result, Verdict
+from lemmacheck.workers.pool import first_done
 from lemmacheck.workers.process import Lost
 
 
@@ -25,7 +26,7 @@ def audit_claims(claims: Sequence[Claim], budget: Budget, executor: Executor) ->
             running[future := executor.submit(by_id[id], _premises(by_id[id], results), budget)] = by_id[id]
             if future.done():
                 yield _conclude(future, running, results, by_id, order)
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        for future in first_done(running):
             yield _conclude(future, running, results, by_id, order)
 
 

@@ -1,49 +1,57 @@
-"""The command line, with a module for each command. Heavy imports wait until a command needs them."""
+"""The command line: how it starts, and how it ends. Heavy imports wait until a command needs them."""
 
 import signal
 import sys
 import traceback
 import warnings
 
-import typer
-
-from lemmacheck.cli import audit, check, recheck, solve
-from lemmacheck.cli.options import BAD_INPUT, INTERNAL_ERROR
+from lemmacheck.cli.codes import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED
+from lemmacheck.cli.outlets import protect
 from lemmacheck.language.errors import InputError, InputWarning
-
-app = typer.Typer(
-    help="Audit the inequalities of an optimisation paper: refute them, prove them, or measure how tight they are.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-app.command()(audit.audit)
-app.command(context_settings={"ignore_unknown_options": True})(check.check)  # an inequality may start with a minus sign
-app.command()(recheck.recheck)
-app.command()(solve.solve)
+from lemmacheck.workers.process import RECURSION_LIMIT, Failed, Lost
+from lemmacheck.workers.shortage import shortage
 
 
 def main() -> None:
-    from lemmacheck.workers.process import RECURSION_LIMIT, Failed
-
     sys.setrecursionlimit(RECURSION_LIMIT)
-    for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+    output, _ = protect("stdout"), protect("stderr")
     on_termination = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a time limit ends a run as Ctrl-C does
     try:
-        with warnings.catch_warnings(action="default", category=InputWarning):
-            warnings.showwarning = lambda message, *_: _complain(f"Note: {message}")
-            app(prog_name="lemmacheck")
-    except InputError as error:
-        _complain(str(error))
-        sys.exit(BAD_INPUT)
+        _run()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except Exception as error:
-        print(error if isinstance(error, Failed) else traceback.format_exc(), file=sys.stderr)
-        print("This is a bug in lemmacheck, not in your input.", file=sys.stderr)
-        sys.exit(INTERNAL_ERROR)
+        sys.exit(_explain(error))
     finally:
         signal.signal(signal.SIGTERM, on_termination)
+        if output and output.loss:
+            _complain(f"standard output: cannot be written: {str(output.loss.strerror).lower()}")
+            sys.exit(BAD_INPUT)
+
+
+def _run() -> None:
+    from lemmacheck.cli.commands import app
+
+    with warnings.catch_warnings(action="default", category=InputWarning):
+        warnings.showwarning = lambda message, *_: _complain(f"Note: {message}")
+        app(prog_name="lemmacheck")
+
+
+def _explain(error: Exception) -> int:
+    """Say what went wrong, and return the exit code."""
+    trace = str(error) if isinstance(error, Failed) else "".join(traceback.format_exception(error))
+    if isinstance(error, InputError):
+        _complain(str(error))
+    elif isinstance(error, Lost):
+        _complain(f"lemmacheck cannot go on: a worker {error}")
+    elif cause := shortage(trace):
+        _complain(f"lemmacheck cannot go on: {cause}")
+    elif isinstance(error, OSError) and error.strerror:
+        _complain(f"{error.filename or 'lemmacheck cannot go on'}: {error.strerror.lower()}")
+    else:
+        print(trace, "This is a bug in lemmacheck, not in your input.", sep="\n", file=sys.stderr)
+        return INTERNAL_ERROR
+    return BAD_INPUT
 
 
 def _complain(message: str) -> None:

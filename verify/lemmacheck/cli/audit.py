@@ -26,14 +26,14 @@ def audit(
     from lemmacheck.files.manifest import read_paper
     from lemmacheck.files.papers import bundled_paper, load
     from lemmacheck.report.erratum import findings
-    from lemmacheck.report.saving import check_writable, save, save_certificates
+    from lemmacheck.report.saving import certificate_paths, check_outputs, paper_files, save, save_certificates
 
     source = folder or bundled_paper()
     claims, title = load(claim_files(source)), source.resolve().name
     paper = read_paper(source, {claim.id for claim in claims})
     out = out or Path("reports", title)
-    for name in ("index.html", "findings.md"):
-        check_writable(out / name)
+    certificates = certificate_paths(out / "certificates", only or (claim.id for claim in claims))
+    check_outputs(paper_files([source]), [out / "index.html", out / "findings.md"], certificates)
     command = ("audit", str(folder)) if folder else ("audit",)
     budget = budget_from(seed, seconds)
     with auditing(title, command, claims, only, budget, jobs, scheduler, as_json, paper) as outcome:

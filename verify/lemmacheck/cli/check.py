@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lemmacheck.audit.executors import AUDITOR
+from lemmacheck.audit.executors import AUDITOR, ESTIMATOR
 from lemmacheck.cli.options import AsJson, Jobs, Only, Scheduler, Seconds, Seed
 from lemmacheck.cli.running import auditing, budget_from, inspecting, save_page
 from lemmacheck.language.errors import InputError
@@ -29,21 +29,21 @@ def check(
     """Check claim files, or one inequality."""
     _refuse_with("--data", data, sharpest=sharpest, scheduler=scheduler, seconds=seconds)
     _refuse_with("--sharpest", sharpest, html=html, certificates=certificates, scheduler=scheduler)
-    if data is None and sharpest is None and scheduler is None:
-        warm_up(AUDITOR)
+    if data is None and scheduler is None:
+        warm_up(AUDITOR if sharpest is None else ESTIMATOR)
 
     from lemmacheck.files.papers import assuming, gather, picked
-    from lemmacheck.report.saving import check_writable, save_certificates
+    from lemmacheck.report.saving import certificate_paths, check_outputs, paper_files, save_certificates
 
     given, budget = given or [], budget_from(seed, seconds)
     claims, named = (assuming(what, given, only), []) if data else gather(what, given)
     if sharpest is not None:
         from lemmacheck.cli.sharpest import show_sharpest
 
-        show_sharpest(picked(claims, only or named), sharpest, budget, as_json)
-        return
-    for path in filter(None, (html, certificates and certificates / "certificate.json")):
-        check_writable(path, inputs=[*map(Path, what), *filter(None, [data])])
+        raise typer.Exit(show_sharpest(picked(claims, only or named), sharpest, budget, jobs, as_json))
+    if html or certificates:
+        inputs, ids = [*paper_files(what), *filter(None, [data])], only or named or [claim.id for claim in claims]
+        check_outputs(inputs, filter(None, [html]), certificate_paths(certificates, ids))
     title, command = ", ".join(what), ("check", *what, *(word for text in given for word in ("--given", text)))
     with (
         inspecting(f"{title} on {data}", (*command, "--data", str(data)), claims, data, as_json)

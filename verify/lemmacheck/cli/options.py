@@ -1,10 +1,8 @@
-"""The options and exit codes that commands share."""
+"""The options that commands share."""
 
 from typing import Annotated
 
 import typer
-
-UNEXPECTED, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 130
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same verdicts.")]

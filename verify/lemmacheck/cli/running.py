@@ -5,17 +5,19 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
-from lemmacheck.cli.options import INTERRUPTED, UNEXPECTED
+from lemmacheck.cli.codes import INTERRUPTED, UNEXPECTED
 from lemmacheck.language.errors import InputError
 
 if TYPE_CHECKING:
     from lemmacheck.files.manifest import Paper
     from lemmacheck.language.claim import Claim
     from lemmacheck.results import Audit, Budget, Result
+
+T = TypeVar("T")
 
 
 def budget_from(seed: int, seconds: float | None) -> "Budget":
@@ -54,7 +56,7 @@ def auditing(
         with executor(jobs, scheduler) as workers:
             yield from audit_claims(needed, budget, workers)
 
-    finished = _finish(run(), len(needed))
+    finished = {result.id: result for result in finish(run(), len(needed))}
     results = tuple(finished[c.id] for c in claims if c.id in finished and (not only or c.id in only))
     outcome = Audit(title, results, budget, command)
     if paper and len(results) == len(claims):
@@ -73,21 +75,21 @@ def inspecting(
     from lemmacheck.results import Audit, Budget
 
     inspections = bound(claims, log)
-    finished = _finish((inspection.result() for inspection in inspections), len(inspections))
-    outcome = Audit(title, tuple(finished.values()), Budget(), command)
+    finished = finish((inspection.result() for inspection in inspections), len(inspections))
+    outcome = Audit(title, tuple(finished), Budget(), command)
     print(data_json(outcome)) if as_json else _show(outcome, brief=False)
     yield from _conclude(outcome, interrupted=len(finished) < len(inspections))
 
 
-def _finish(results: Generator["Result", None, None], total: int) -> dict[str, "Result"]:
-    """The results by id: all of them, or those that were reached before Ctrl-C."""
+def finish(results: Generator[T, None, None], total: int) -> list[T]:
+    """The results of the claims: all of them, or those that were reached before Ctrl-C."""
     from lemmacheck.report.progress import progress
 
-    finished = {}
+    finished = []
     try:
         with closing(results), progress(total) as advance:
             for result in results:
-                finished[result.id] = result
+                finished.append(result)
                 advance()
     except KeyboardInterrupt:
         print(f"Interrupted: {len(finished)} of {total} claims were finished.", file=sys.stderr)

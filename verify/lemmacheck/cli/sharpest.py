@@ -1,34 +1,55 @@
 """`lemmacheck check --sharpest NAME`."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 from typing import Any
 
 from lemmacheck.audit.certificates import FORMAT
-from lemmacheck.audit.sharpest import Sharpest, has_constant, sharpest
+from lemmacheck.audit.executors import ESTIMATOR, patience
+from lemmacheck.audit.sharpest import Sharpest, has_constant
+from lemmacheck.cli.codes import INTERRUPTED, UNEXPECTED
+from lemmacheck.cli.running import finish
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.values import input_json
 from lemmacheck.report.terminal import printable
 from lemmacheck.results import Budget
 from lemmacheck.settings.describe import describe
+from lemmacheck.workers.pool import LocalPool, outcome
+from lemmacheck.workers.process import Lost
 
 _SHOWN = 12
 
 
-def show_sharpest(claims: Sequence[Claim], name: str, budget: Budget, as_json: bool) -> None:
-    """For each of the claims that has such a constant."""
-    estimates = [sharpest(claim, name, budget) for claim in [c for c in claims if has_constant(c, name)] or claims[:1]]
+def show_sharpest(claims: Sequence[Claim], name: str, budget: Budget, jobs: int | None, as_json: bool) -> int:
+    """For each of the claims that has such a constant. Returns the exit code."""
+    claims = [claim for claim in claims if has_constant(claim, name)] or claims[:1]
+    found = finish(_estimates(claims, name, budget, jobs), len(claims))
     if as_json:
-        print(json.dumps({"format": FORMAT, "claims": list(map(_data, estimates))}))
+        print(json.dumps({"format": FORMAT, "claims": [_data(*each) for each in found]}))
     else:
-        print("\n".join(printable(line) for estimate in estimates for line in _lines(estimate)))
+        print("\n".join(printable(line) for each in found for line in _lines(*each)))
+    return INTERRUPTED if len(found) < len(claims) else UNEXPECTED if any(mishap for _, mishap in found) else 0
 
 
-def _lines(estimate: Sharpest) -> Iterator[str]:
+def _estimates(
+    claims: Sequence[Claim], name: str, budget: Budget, jobs: int | None
+) -> Generator[tuple[Sharpest, str], None, None]:
+    """Each with the mishap that cost it, if there was one."""
+    with closing(LocalPool(ESTIMATOR, jobs)) as pool:
+        futures = [pool.submit("sharpest", claim, name, budget, limit=patience(claim, budget)) for claim in claims]
+        for claim, future in zip(claims, futures, strict=True):
+            try:
+                yield outcome(future), ""
+            except Lost as lost:
+                yield Sharpest(claim, name), f"The worker that had this claim {lost}."
+
+
+def _lines(estimate: Sharpest, mishap: str) -> Iterator[str]:
     id, name, example = estimate.claim.id, estimate.name, estimate.forced_by
     if estimate.value is None or example is None:
         yield f"estimate  {id}: none for {name}"
-        yield f"    No input was found at which the value of {name} decides whether the claim holds."
+        yield "    " + (mishap or f"No input was found at which the value of {name} decides whether the claim holds.")
         return
     yield f"estimate  {id}: {name} must be {_direction(estimate)} {float(estimate.value):.6g}"
     values = input_json(example.input).items()
@@ -42,7 +63,7 @@ def _lines(estimate: Sharpest) -> Iterator[str]:
         yield "    The value was still moving when the budget ran out. Perhaps none is enough; try more `--seconds`."
 
 
-def _data(estimate: Sharpest) -> dict[str, Any]:
+def _data(estimate: Sharpest, mishap: str) -> dict[str, Any]:
     found = estimate.value is not None
     sharpest = {
         "name": estimate.name,
@@ -50,6 +71,7 @@ def _data(estimate: Sharpest) -> dict[str, Any]:
         "direction": _direction(estimate) if found else None,
         "settled": estimate.settled,
         "forced_by": estimate.forced_by and input_json(estimate.forced_by.input),
+        "remark": mishap or None,
     }
     return {"id": estimate.claim.id, "where": estimate.claim.draft.where, "sharpest": sharpest}
 

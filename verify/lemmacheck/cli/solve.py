@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from lemmacheck.cli.options import INTERRUPTED, UNEXPECTED, AsJson, Only
+from lemmacheck.cli.codes import INTERRUPTED, UNEXPECTED
+from lemmacheck.cli.options import AsJson, Only
 from lemmacheck.cli.running import save_page
 from lemmacheck.language.errors import InputError
 
@@ -30,13 +31,13 @@ def solve(
     from lemmacheck.audit.games import solve_table
     from lemmacheck.audit.watch import Watch
     from lemmacheck.files.games import read_game
-    from lemmacheck.report.saving import check_writable
+    from lemmacheck.report.saving import check_outputs
     from lemmacheck.report.solving import check_lines, solution_json, solution_lines, tightness_audit
     from mirrorprox import Reason
 
     target, game = _target(gap), read_game(path)
     if html:
-        check_writable(html)
+        check_outputs([path], [html])
     watch = Watch(only=only or ()) if check or only or html else None
     found = solve_table(game, target, digits, steps=steps, method="paper" if paper else "default", watch=watch)
     outcomes = watch.outcomes() if watch else None

@@ -5,7 +5,7 @@ import pickle
 import re
 import sys
 import threading
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from importlib import import_module, metadata
 from time import monotonic, sleep
@@ -13,14 +13,13 @@ from typing import Any
 from uuid import uuid4
 
 from lemmacheck.language.errors import InputError
-from lemmacheck.workers.pool import LocalPool, cores, dismiss_idle
-from lemmacheck.workers.process import RECURSION_LIMIT, Lost
+from lemmacheck.workers.pool import TICK, LocalPool, cores, dismiss_idle
+from lemmacheck.workers.process import RECURSION_LIMIT, START, Limit, Lost
 
 CONNECTING = 10.0  # seconds to wait for the scheduler
 DESERTED = 20.0  # seconds to wait for a worker, when the cluster has none
 
 _ADDRESS = re.compile(r"((tcp|tls|ws|wss|ucx)://)?([\w.-]+|\[[\w:.%]+\]):[1-9]\d{0,4}")
-_TICK = 0.25
 _RUNS: dict[str, LocalPool] = {}  # on a worker of the cluster: the clients that it serves
 
 
@@ -35,10 +34,10 @@ class Cluster:
         except BaseException:
             self._client.close()
             raise
-        self._manned = monotonic()
+        self._manned = self._answered = monotonic()
 
-    def submit(self, function: str, *args: Any, timeout: float) -> Future[Any]:
-        return self._threads.submit(self._run, pickle.dumps((function, *args)), timeout)
+    def submit(self, function: str, *args: Any, limit: Limit) -> Future[Any]:
+        return self._threads.submit(self._run, pickle.dumps((function, *args)), limit)
 
     def close(self) -> None:
         """Dask does not stop a running task, so its workers are asked to. A silent one is not waited for."""
@@ -49,26 +48,28 @@ class Cluster:
         with suppress(Exception):
             self._client.close(timeout=2)
 
-    def _run(self, call: bytes, timeout: float) -> Any:
+    def _run(self, call: bytes, limit: Limit) -> Any:
         from distributed import KilledWorker
 
         self._check_alive()
         try:
-            task = self._client.submit(_serve, self._name, self._module, call, timeout, pure=False)
+            # Dask's own futures cannot be polled: their time limit covers the download, and starts it anew each time.
+            task = self._client.get_executor(pure=False).submit(_serve, self._name, self._module, call, limit)
         except Exception:  # Dask has no one class for a client that has just lost its scheduler
             raise Lost("could no longer be reached") from None
-        limit = 3 * timeout  # it may wait its turn, and be run again
-        started = monotonic()
-        while monotonic() < started + limit:
-            try:
-                return pickle.loads(task.result(timeout=_TICK))
-            except TimeoutError:
-                self._check_alive()
-            except KilledWorker:
-                raise Lost("died, and so did those that took it over") from None
-            except (CancelledError, OSError):
-                raise Lost("could no longer be reached") from None
-        raise Lost(f"did not answer within {limit:.3g} s")
+        # A task may be run again, and waits its turn for as long as others are being answered.
+        started, silence = monotonic(), START + 3 * limit.wall
+        while not wait([task], TICK).done:
+            self._check_alive()
+            if monotonic() > max(started, self._answered) + silence:
+                raise Lost(f"did not answer within {silence:.3g} s")
+        self._answered = monotonic()
+        try:
+            return pickle.loads(task.result())
+        except KilledWorker:
+            raise Lost("died, and so did those that took it over") from None
+        except (CancelledError, OSError):
+            raise Lost("could no longer be reached") from None
 
     def _check_alive(self) -> None:
         if self._closed.is_set():
@@ -106,7 +107,7 @@ def _capacity(client: Any, address: str, jobs: int | None) -> int:
     while not (threads := sum(client.nthreads().values())):
         if monotonic() > deadline:
             raise InputError(f"--scheduler: {address} has no workers\n    Start one with: dask worker {address}")
-        sleep(_TICK)
+        sleep(TICK)
     own = metadata.version("lemmacheck")
     for worker, theirs in client.run(metadata.version, "lemmacheck", on_error="return").items():
         if theirs != own and isinstance(theirs, str | ImportError):
@@ -114,10 +115,10 @@ def _capacity(client: Any, address: str, jobs: int | None) -> int:
     return jobs or max(threads, cores())  # more workers may be about to join
 
 
-def _serve(run: str, module: str, call: bytes, timeout: float) -> bytes:
+def _serve(run: str, module: str, call: bytes, limit: Limit) -> bytes:
     """Calls and answers travel as bytes, since they may be nested more deeply than the scheduler can unpickle."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), RECURSION_LIMIT))
-    return pickle.dumps(_pool(run, module).submit(*pickle.loads(call), timeout=timeout).result())
+    return pickle.dumps(_pool(run, module).submit(*pickle.loads(call), limit=limit).result())
 
 
 def _release(run: str, module: str) -> None:

@@ -4,16 +4,20 @@ import atexit
 import os
 import threading
 from collections import defaultdict
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, Protocol
+from collections.abc import Collection
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import Any, Protocol, TypeVar
 
-from lemmacheck.workers.process import Lost, Worker
+from lemmacheck.workers.process import Limit, Lost, Worker
 
+T = TypeVar("T")
+
+TICK = 0.2  # seconds between looks at anything that cannot be waited for
 _IDLE: dict[str, list[Worker]] = defaultdict(list)  # by module; kept, since a start takes longer than most calls
 
 
 class Pool(Protocol):
-    def submit(self, function: str, *args: Any, timeout: float) -> Future[Any]:
+    def submit(self, function: str, *args: Any, limit: Limit) -> Future[Any]:
         """The future raises `Lost` if its worker hangs or dies."""
 
     def close(self) -> None: ...
@@ -29,8 +33,8 @@ class LocalPool:
         self._lock = threading.Lock()
         self._closed = False
 
-    def submit(self, function: str, *args: Any, timeout: float) -> Future[Any]:
-        return self._threads.submit(self._run, function, args, timeout)
+    def submit(self, function: str, *args: Any, limit: Limit) -> Future[Any]:
+        return self._threads.submit(self._run, function, args, limit)
 
     def close(self) -> None:
         """Unfinished calls are lost rather than cancelled, because `wait` never wakes for a cancelled future."""
@@ -41,17 +45,29 @@ class LocalPool:
         self._threads.shutdown(wait=False)
         dismiss_idle(kept=1)
 
-    def _run(self, function: str, args: tuple[Any, ...], timeout: float) -> Any:
+    def _run(self, function: str, args: tuple[Any, ...], limit: Limit) -> Any:
         with self._lock:
             if self._closed:
                 raise Lost("was stopped")
             self._busy.add(worker := _launched(self._module))
         try:
-            return worker.ask(function, *args, timeout=timeout)
+            return worker.ask(function, *args, limit=limit)
         finally:
             with self._lock:
                 self._busy.remove(worker)
                 _IDLE[self._module].append(worker)
+
+
+def first_done(futures: Collection[Future[T]]) -> set[Future[T]]:
+    """Wait for at least one, if there is any. On Windows, Ctrl-C is heard only between waits."""
+    while not (done := wait(futures, TICK, FIRST_COMPLETED).done) and futures:
+        continue
+    return done
+
+
+def outcome(future: Future[T]) -> T:
+    first_done([future])
+    return future.result()
 
 
 def cores() -> int:
