@@ -124,3 +124,9 @@ def test_the_deepest_formula_that_parses_can_be_set(shape):
     node = parse_expression(typed)
     assert "z" in latex(node)
     assert "<mi>z</mi>" in mathml(node)
+
+
+def test_a_shorthand_is_shown_as_typed_and_has_a_line_for_each_link():
+    shorthand = parse_formula("x, y in (0, 1]")
+    assert formula_latex(shorthand) == r"x , y \in ( 0 , 1 ]"
+    assert len(notation.formula_lines(shorthand)) == 4

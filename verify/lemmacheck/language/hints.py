@@ -44,6 +44,8 @@ def token_hint(text: str, span: Span, expected: set[str]) -> str:
         return "After `in` stands an interval such as (0, 1], or a list such as {-1, 1}."
     if word in ("grad", "nabla"):
         return _AT_THE_FAULT["∇"]
+    if re.search(r"\bif\s*\([^()]*$", text[: span[0]]):
+        return "There is no `if`. Split the claim into its cases, or use min, max and sign."
     if word == "forall":
         return _FOR_ALL
     if word in ("ln", *FUNCTIONS) and word != "pi" and token[:1].isalnum():

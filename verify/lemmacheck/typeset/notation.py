@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from lemmacheck.language.functions import FUNCTIONS
+from lemmacheck.language.shorthands import relations
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Definition, Element, Expr, Formula, Name, Number, Range, Reduce
 from lemmacheck.typeset.boxes import (
@@ -60,11 +61,17 @@ def expression(node: Expr) -> Box:
 
 
 def formula(chain: Formula) -> Box:
-    return row(*formula_lines(chain))
+    return row(*_chained(chain))
 
 
 def formula_lines(chain: Formula) -> list[Box]:
-    """A line for each link. The first opens with the first term, and the last closes with the quantifier."""
+    """A line for each link. A shorthand for several is written out, since each has its own verdict."""
+    links = [Link(chain.ranges, *parts) for parts in relations(chain)]
+    return _chained(chain) if len(links) == len(chain.relations) else list(map(link, links))
+
+
+def _chained(chain: Formula) -> list[Box]:
+    """The first line opens with the first term, and the last closes with the quantifier."""
     lines = [
         row(operator(RELATIONS[relation]), expression(term))
         for relation, term in zip(chain.relations, chain.terms[1:], strict=True)
