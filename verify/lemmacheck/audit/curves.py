@@ -29,13 +29,10 @@ def trace(statement: Statement, link: Link, example: Example) -> Trace | None:
             return None
         try:
             over = link.ranges[:1]
-            lo, hi = (
-                (evaluation.integer(end)() for end in (over[0].lo, over[0].hi))
-                if over
-                else (1, evaluation.integers[index])
-            )
+            span = evaluation.span(over[0].lo, over[0].hi) if over else range(1, evaluation.integers[index] + 1)
         except NoValue:
             return None
+        lo, hi = span.start, span.stop - 1
         if not -(2**53) < lo < hi < 2**53 or not (over or hi <= 300 or reads_prefixes(statement)):
             return None
         evaluation.faults()  # the definitions are computed at full length

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from lemmacheck.audit.curves import profile, trace
 from lemmacheck.audit.growth import explain, follow, uncovered
 from lemmacheck.audit.proving import find_contradiction, find_proofs, warm_up
+from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise, Proof, Unproved
 from lemmacheck.results import Budget, Effort, Growth, LinkResult, Result, Verdict
@@ -71,7 +72,7 @@ def _link_result(
     witness = record.violation or record.undefined
     if witness and (isinstance(proof, Proof) or isinstance(empty, Proof)):
         raise Inconsistent(f"link {link + 1} has a proof, and yet is {witness.reading.finding} at {witness.input}")
-    strict, remark = hunt.statement.links[link].relation in ("<", ">", "!="), ""
+    strict, remark = is_strict(hunt.statement.links[link]), ""
     if witness:
         verdict, proof = Verdict.REFUTED if record.violation else Verdict.UNDEFINED, None
     elif isinstance(empty, Proof):

@@ -14,6 +14,7 @@ from itertools import product
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, Frame, constant, nearest, take
 from lemmacheck.evaluate.recurrence import define
@@ -23,6 +24,8 @@ from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Ra
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
 from lemmacheck.settings.scene import MAX_COINS, Numbers, Scene
 from mirrorprox import FLOAT64
+
+Term = Callable[[Frame], Array]
 
 MAX_CELLS = 4_000_000
 
@@ -67,14 +70,12 @@ class BatchEvaluation:
         found = frame.cache.get(node)
         if found is None:
             found = self._compute(node, frame)
-            self.work.add(1, found.size)
+            self.work.add(cost.NODE, found.size)
             rows = 1 if self.statement.horizon in frame.indices else found.shape[-2]  # the judge reads one prefix
-            self.work.judging += 1.2e-6 * (rows + 8) * (self._ways or 1) * (1 if found.ndim == 2 else 5)
+            self.work.judging += cost.JUDGE_VALUE * (rows + 8) * (self._ways or 1) * (1 if found.ndim == 2 else 5)
             if self._shakes and node.kind is not Kind.INT:
-                self._shakes += self.batch.width + 1
-                found = (
-                    found * _SHAKES.take(np.arange(self._shakes - self.batch.width, self._shakes), mode="wrap")[None]
-                )
+                self._shakes += self.width + 1
+                found = found * _SHAKES.take(np.arange(self._shakes - self.width, self._shakes), mode="wrap")[None]
             if self.unfinished.isdisjoint(node.free):
                 frame.cache[node] = found
         return found
@@ -94,12 +95,10 @@ class BatchEvaluation:
         return range(int(lo.flat[0]), int(hi.flat[0]) + 1)
 
     def reserve(self, rows: float) -> None:
-        if rows * self.batch.width > MAX_CELLS:
+        if rows * self.width > MAX_CELLS:
             raise TooLarge
 
-    def fold(
-        self, function: str, over: Range, free: frozenset[str], term: Callable[[Frame], Array], frame: Frame
-    ) -> Array:
+    def fold(self, function: str, over: Range, free: frozenset[str], term: Term, frame: Frame) -> Array:
         """`term`, which reads the names in `free`, reduced over a range. An empty range gives the identity."""
         lo, hi = self.steady(over.lo, frame), self.steady(over.hi, frame)
         outer = {name: at for name, at in frame.indices.items() if name in free and name != over.index}
@@ -115,7 +114,7 @@ class BatchEvaluation:
             inner = self._run(over.index, lo.item(), len(steps)) if lo.size == 1 else Frame({over.index: hi - steps})
             terms = term(inner)
             folded = _running(function, np.broadcast_to(terms, (*terms.shape[:-2], len(steps), terms.shape[-1])), count)
-        self.work.add(8, 2 * len(steps) * self.batch.width)
+        self.work.add(cost.FOLD, len(steps) * self.width)
         return folded if whole.all() else np.where(whole, folded, np.nan)
 
     def table(self, name: str) -> tuple[int, Array]:
@@ -142,7 +141,7 @@ class BatchEvaluation:
                 return self._name(name, node.kind, frame)
             case Element(sequence, index):
                 first, table = self.table(sequence)
-                self.work.add(2)
+                self.work.add(cost.ELEMENT)
                 return take(table, self.steady(index, frame) - first)
             case Reduce(function, over, body):
                 folded = self.fold(function, over, body.free, lambda inner: self.value(body, inner), frame)
@@ -152,8 +151,8 @@ class BatchEvaluation:
             case Call("E", (body,)):
                 return self._expectation(body, frame)
         operands = [self.value(arg, frame) for arg in node.args]
-        shape = np.broadcast_shapes(*(operand.shape[-2:] for operand in operands), (1, self.batch.width))
-        self.work.add(8, 8 * shape[0] * shape[1] * len(self.scene.values["centre"]))
+        shape = np.broadcast_shapes(*(operand.shape[-2:] for operand in operands), (1, self.width))
+        self.work.add(cost.SETTING_FUNCTION, shape[0] * shape[1] * len(self.scene.values["centre"]))
         found: Array = self.scene.functions[node.function](
             *(np.broadcast_to(v, v.shape[:-2] + shape) for v in operands)
         )
@@ -181,23 +180,17 @@ class BatchEvaluation:
             self._frames[index, first, length] = self.at(index, first + np.arange(length, dtype=float))
         return self._frames[index, first, length]
 
-    def _fold_once(self, function: str, index: str, lo: float, hi: float, term: Callable[[Frame], Array]) -> Array:
+    def _fold_once(self, function: str, index: str, lo: float, hi: float, term: Term) -> Array:
         self.reserve(hi - lo + 1)
         terms = term(self._run(index, lo, int(hi - lo + 1)))
         if terms.shape[-2] == 1:
             terms = np.broadcast_to(terms, (*terms.shape[:-2], int(hi - lo + 1), terms.shape[-1]))
-        self.work.add(2, terms.size)
+        self.work.add(cost.PLAIN_FOLD, terms.size)
         folded: Array = REDUCTIONS[function][0].reduce(terms, axis=-2, keepdims=True)
         return folded
 
     def _fold_each(
-        self,
-        function: str,
-        index: str,
-        lo: Array,
-        count: Array,
-        outer: Mapping[str, Array],
-        term: Callable[[Frame], Array],
+        self, function: str, index: str, lo: Array, count: Array, outer: Mapping[str, Array], term: Term
     ) -> Array:
         """Reduce a separate run of terms for each row."""
         rows, longest = max(len(at) for at in (lo, *outer.values())), int(max(1, count.max()))
@@ -216,7 +209,7 @@ class BatchEvaluation:
 
     def _expectation(self, body: Expr, frame: Frame) -> Array:
         every = self if self._ways else self._every_way
-        repeats = every.batch.width // self.batch.width
+        repeats = every.batch.width // self.width
         indices = {name: at if at.shape[1] == 1 else np.tile(at, repeats) for name, at in frame.indices.items()}
         weighted = every.value(body, Frame(indices)) * every.scene.probability
         mean: Array = weighted.reshape(len(weighted), every._ways, -1).sum(axis=1)
@@ -224,7 +217,7 @@ class BatchEvaluation:
 
     @cached_property
     def _every_way(self) -> BatchEvaluation:
-        coins, width = len(self.batch.values["coins"]), self.batch.width
+        coins, width = len(self.batch.values["coins"]), self.width
         if coins > MAX_COINS:
             raise TooLarge
         ways = np.array(list(product((0, 1), repeat=coins)), dtype=np.float64).T
@@ -249,8 +242,8 @@ class BatchEvaluation:
         inputs = {name: (sizes if name in sizes else values)[name] for name in setting.vocabulary.context.vars}
         scene = setting.build(Numbers(inputs, FLOAT64, batch_axes=2))
         steps = 2 + max((len(elements) for _, elements in scene.sequences.values()), default=0)
-        self.work.add(30 * steps, 100 * steps * len(scene.values["centre"]) * self.batch.width)
-        self.work.judging += 3e-4 * steps * (self._ways or 1)
+        self.work.add(cost.SETTING_RUN, steps * len(scene.values["centre"]) * self.width, steps)
+        self.work.judging += cost.JUDGE_SETTING_STEP * steps * (self._ways or 1)
         return place_vectors(self.statement, Numbers(values, FLOAT64, batch_axes=2), scene)
 
 

@@ -1,16 +1,45 @@
-"""The cost model: what work is counted as, so that a seed gives the same search on every machine."""
+"""The cost model: what each piece of work is counted as, so that a seed gives the same search on every machine."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+CALL, CELL = 8.5e-6, 2.5e-9  # nominal seconds: for a call to NumPy, and for each number that it goes through
+
+
+class Price(NamedTuple):
+    calls: float = 0
+    per_part: float = 0  # further calls for each variable, link or step that is handled by itself
+    per_number: float = 0  # cells
+
+
+# Evaluating a batch
+NODE, ELEMENT, SETTING_FUNCTION, SETTING_RUN = Price(1, 0, 1), Price(2), Price(8, 0, 8), Price(0, 30, 100)
+FOLD, PLAIN_FOLD, SCAN = Price(8, 0, 2), Price(2, 0, 1), Price(20, 0, 10)
+LOOP, LOOP_NODE, LOOP_SCALAR, LOOP_AFRESH = Price(0, 0.15), Price(0, 0.17, 1), Price(0, 0.05, 1), Price(0, 5)
+MEASURING, RANKING, HYPOTHESIS = Price(10, 0, 12), Price(10, 0, 15), Price(3, 0, 3)
+# Drawing inputs
+SIZES, GENOME, PLACING, NEWTON_STEP = Price(0, 0.5), Price(0, 25), Price(0, 3, 4), Price(45, 0, 12)
+CHAIN_AT_ONCE, CHAIN_IN_ORDER, MAKING_EXACT = Price(40, 0, 25), Price(0, 1, 10), Price(30, 1)
+# The methods
+VISIT, CHOOSING, DIGESTING, CONFIRMING = Price(20), Price(10, 1), Price(30, 0, 10), Price(20, 20, 4)
+SAMPLING, RESIZING, MUTATING, CHARTING = Price(0, 40, 30), Price(100, 40, 25), Price(90, 10, 25), Price(45, 0, 15)
+LANDMARKS, SECANT_STEP, COUNTING, SQP_STEP = Price(0, 50, 40), Price(6, 0, 6), Price(20, 0, 10), Price(60, 0, 1)
+PROBING, EXACT_STEP, STRATEGY = Price(3), Price(10, 5), Price(300, 40)
+SHRINKING, SHRINKING_IN_FLOATS = Price(40, 5), Price(120, 0, 150)
+# The judge, in nominal seconds: for an input, a number in it, compiling a node, its value, and a step of each kind
+JUDGE_INPUT, JUDGE_NUMBER, JUDGE_COMPILING, JUDGE_VALUE = 2e-4, 1e-5, 5e-6, 1.2e-6
+JUDGE_RECURRENCE_STEP, JUDGE_SETTING_STEP = 2e-6, 3e-4
 
 
 @dataclass
 class Work:
-    """A count of work, in the seconds that it takes on a nominal machine. It is the same on every machine."""
+    """A count of work, in nominal seconds."""
 
     seconds: float = 0.0
     bulk: float = 0.0  # the part of them that a narrower batch would save
     judging: float = 0.0  # what the judge would have spent on one input of each batch
 
-    def add(self, calls: float, cells: float = 0) -> None:
-        self.bulk += 2.5e-9 * cells
-        self.seconds += 8.5e-6 * calls + 2.5e-9 * cells
+    def add(self, price: Price, numbers: float = 0, parts: float = 0) -> None:
+        calls, per_part, per_number = price
+        self.bulk += (bulk := CELL * (per_number * numbers))
+        self.seconds += CALL * (calls + per_part * parts) + bulk

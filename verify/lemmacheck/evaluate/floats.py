@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.tree import Expr
+from lemmacheck.trusted.judge.reals import RING
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,9 @@ def _power(a: Array, b: Array) -> Array:
 
 
 OPERATIONS: Mapping[str, Callable[..., Array]] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
+    **RING,
     "/": _divide,
     "^": _power,
-    "neg": np.negative,
     **{name: function.floats for name, function in FUNCTIONS.items()},
     "max": lambda *args: reduce(np.maximum, args),
     "min": lambda *args: reduce(np.minimum, args),

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, Frame
 from lemmacheck.language.algebra import affine, offset
@@ -14,12 +15,7 @@ from lemmacheck.language.tree import Call, Element, Expr, Number, Range, Reduce,
 
 Step = Callable[[int], Any]  # a row; or for a batch of one input a scalar, which NumPy handles far faster
 
-_OPERATORS: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "neg": operator.neg,
-}
+_MISSING = np.float64("nan")
 
 
 class Evaluating(Protocol):
@@ -71,7 +67,7 @@ def _at_once(evaluation: Evaluating, piece: Piece, span: range) -> bool:
     factor, table[rows] = (evaluation.value(part, frame) for part in parts)
     table[rows.start] += factor[0] * (table[rows.start - 1] if rows.start else np.nan)
     scan(np.broadcast_to(factor, (len(span), factor.shape[1])).copy(), table[rows])
-    evaluation.work.add(20, 10 * table.size)
+    evaluation.work.add(cost.SCAN, table.size)
     return True
 
 
@@ -101,7 +97,7 @@ def _in_order(evaluation: Evaluating, pieces: list[tuple[Piece, range]]) -> None
         for span, first, table, step in steps:
             if at in span:
                 table[at - first] = step(at - span.start)
-    evaluation.work.add(0.15 * sum(len(span) for _, span in pieces))
+    evaluation.work.add(cost.LOOP, parts=sum(len(span) for _, span in pieces))
 
 
 def stepper(evaluation: Evaluating, node: Expr, index: str, span: range) -> Step:
@@ -117,21 +113,17 @@ def stepper(evaluation: Evaluating, node: Expr, index: str, span: range) -> Step
             rows = known[:, 0] if known.shape[1] == 1 else known
             only = rows[0]
             return (lambda _: only) if len(rows) == 1 else rows.__getitem__
-        evaluation.work.add((0.05 if width == 1 else 0.17) * len(span), len(span) * width)
-        evaluation.work.judging += 2e-6 * len(span)
+        evaluation.work.add(cost.LOOP_SCALAR if width == 1 else cost.LOOP_NODE, len(span) * width, len(span))
+        evaluation.work.judging += cost.JUDGE_RECURRENCE_STEP * len(span)
         if isinstance(node, Call) and node.function in OPERATIONS:
             return _applied(_operation(node), [build(arg) for arg in node.args])
         if isinstance(node, Element) and (shift := offset(node.index, index)) is not None:
             first, table = evaluation.tables[node.sequence]
-            start, missing, elements = (
-                span.start + shift - first,
-                np.float64("nan"),
-                table[:, 0] if width == 1 else table,
-            )
-            return lambda k: elements[start + k] if 0 <= start + k < len(elements) else missing
+            start, elements = span.start + shift - first, table[:, 0] if width == 1 else table
+            return lambda k: elements[start + k] if 0 <= start + k < len(elements) else _MISSING
         if isinstance(node, Reduce) and (running := _running(evaluation, node, index, span)):
             return running
-        evaluation.work.add(5 * len(span))
+        evaluation.work.add(cost.LOOP_AFRESH, parts=len(span))
         return lambda k: evaluation.value(node, evaluation.at(index, span[k : k + 1]))[0]
 
     return build(node)
@@ -152,7 +144,7 @@ def _running(evaluation: Evaluating, node: Reduce, index: str, span: range) -> S
         nonlocal total, done
         while done <= span[k] + shift - terms.start:
             total, done = combine(total, term(done)), done + 1
-        return total if done or np.isfinite(identity) else np.float64("nan")
+        return total if done or np.isfinite(identity) else _MISSING
 
     return step
 
@@ -162,7 +154,7 @@ def _operation(node: Call) -> Callable[..., Any]:
     match node:
         case Call("/" | "^" as sign, (_, Number(constant))) if constant > 0:
             return operator.truediv if sign == "/" else operator.pow
-    return _OPERATORS.get(node.function) or OPERATIONS[node.function]
+    return OPERATIONS[node.function]
 
 
 def _applied(operation: Callable[..., Any], args: list[Step]) -> Step:

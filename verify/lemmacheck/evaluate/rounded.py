@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from lemmacheck.language.functions import FUNCTIONS, Function
-from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled, within_domain
+from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, Undefined, Unsettled, within_domain
 from mirrorprox.arithmetic import Multiprecision
 
 _LARGEST_ARGUMENT = 2.0**200  # mpmath works for as long as an argument of exp or sin is long
@@ -32,14 +32,11 @@ class Rounded:
     def operations(self) -> Mapping[str, Callable[..., Any]]:
         mp = self.arithmetic.context
         return {
-            "+": operator.add,
-            "-": operator.sub,
-            "*": operator.mul,
+            **RING,
             "/": _where(lambda _, b: b != 0, operator.truediv),
             "^": _where(
                 lambda a, b: a > 0 or (a == 0 and b >= 0) or (a < 0 and mp.isint(b)), lambda a, b: a ** _modest(b)
             ),
-            "neg": operator.neg,
             **{name: within_domain(function, _limited(function, mp), self) for name, function in FUNCTIONS.items()},
             SAFE_ROOT: _where(lambda a: a >= 0, mp.sqrt),
             "max": max,

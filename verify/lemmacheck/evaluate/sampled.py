@@ -9,7 +9,7 @@ import numpy as np
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import Array, Frame
-from lemmacheck.evaluate.scores import measure
+from lemmacheck.evaluate.scores import is_strict, measure
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.language.tree import Call, Expr, walk
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
@@ -62,7 +62,7 @@ class _Paths(BatchEvaluation):
 
     def satisfies(self, hypothesis: Link) -> bool:
         score, _, tie = measure(self, hypothesis, self.top)
-        return bool((score <= _LENIENCY).all() and not (hypothesis.relation in ("<", ">", "!=") and tie.any()))
+        return bool((score <= _LENIENCY).all() and not (is_strict(hypothesis) and tie.any()))
 
     @cached_property
     def scene(self) -> Scene:

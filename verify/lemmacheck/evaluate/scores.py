@@ -9,14 +9,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.cost import Work
-from lemmacheck.evaluate.floats import Array, Frame, take
+from lemmacheck.evaluate.floats import Array, Frame, Mask, take
+from lemmacheck.language.algebra import ZERO
 from lemmacheck.language.statement import Link, Piece, Statement
 from lemmacheck.language.tree import Call, Expr, Number, Reduce, walk
 
 TIE = -2.5  # A tie ranks low. Many are trivial, such as 0 <= 0, and would hide every slope that leads elsewhere.
 OUTSIDE = -3.0  # Below this, by how far the hypotheses are from holding.
+ANYTHING = Link((), ZERO, "<=", ZERO)  # the target when only the hypotheses matter
 
 _ROUNDING = 1e-13
 _CLEAR = 1e-9
@@ -72,12 +75,7 @@ def reassess(statement: Statement, links: Sequence[Link], batch: Batch, work: Wo
 
 
 def _scores(
-    evaluation: BatchEvaluation,
-    links: Sequence[Link],
-    frame: Frame,
-    prefixes: Array,
-    outside: Array,
-    doubtful: np.ndarray,
+    evaluation: BatchEvaluation, links: Sequence[Link], frame: Frame, prefixes: Array, outside: Array, doubtful: Mask
 ) -> Scores:
     allowed, rows = (outside == 0) & ~doubtful, []
     doubtful = doubtful | _undefined_definitions(evaluation, frame)
@@ -92,7 +90,7 @@ def _scores(
             at = np.where(worst > 0, _first(ranked >= np.minimum(worst / 2, _CLEAR), prefixes), at)
         best = (worst, at, *_best(ratio, prefixes), ranked[-1], ratio[-1])
         rows.append((*best, _first(usable & (tie > 0), prefixes), _first(undefined, prefixes)))
-        evaluation.work.add(10, 15 * allowed.size)
+        evaluation.work.add(cost.RANKING, allowed.size)
     return Scores(*map(np.array, zip(*rows, strict=True)), allowed)  # type: ignore[call-arg]
 
 
@@ -114,10 +112,15 @@ def measure(evaluation: BatchEvaluation, link: Link, frame: Frame) -> Array:
             size = sum(_size(evaluation, side, frame, powers=True) for side in (link.left, link.right))
             score = np.where(opposed, np.fmax(excess / (size + 1e-300), -1) - 1, score)
     ratio = np.where(larger > 0, smaller / larger, -np.inf) if link.is_inequality else -np.inf
-    evaluation.work.add(10, 12 * score.size)
+    evaluation.work.add(cost.MEASURING, score.size)
     measures = np.empty((3, *score.shape))
     measures[0], measures[1], measures[2] = np.where(tie, TIE, -score if link.relation == "!=" else score), ratio, tie
     return measures
+
+
+def is_strict(link: Link) -> bool:
+    """A tie violates it."""
+    return link.relation in ("<", ">", "!=")
 
 
 def remoteness(score: Array | float) -> Array:
@@ -166,7 +169,7 @@ def _shortfall(evaluation: BatchEvaluation, link: Link, frame: Frame) -> Array:
         inner = replace(link, ranges=link.ranges[1:])
         return evaluation.fold("max", link.ranges[0], inner.free, lambda at: _shortfall(evaluation, inner, at), frame)
     excess = evaluation.value(link.smaller, frame) - evaluation.value(link.larger, frame)
-    evaluation.work.add(3, 3 * excess.size)
+    evaluation.work.add(cost.HYPOTHESIS, excess.size)
     if link.relation == "!=":
         return np.where(excess == 0, _LENIENCY, 0 * excess)
     if link.is_inequality and (excess < 0 if link.relation in ("<", ">") else excess <= 0).all():

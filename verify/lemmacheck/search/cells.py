@@ -1,4 +1,4 @@
-"""What the searches know at one choice of sizes."""
+"""What the methods know at one choice of sizes."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field

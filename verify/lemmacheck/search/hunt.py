@@ -1,4 +1,4 @@
-"""The state that the searches share: the best inputs so far at each size, and the way from floats to the judge."""
+"""The state that the methods share: the best inputs so far at each size, and the way from floats to the judge."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, TooLarge
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import TIE, assess, reads_prefixes, reassess
@@ -23,7 +24,7 @@ from lemmacheck.search.meter import Meter
 from lemmacheck.trusted.judge.reading import Finding, Reading
 
 Steps = Iterator[None]
-"""A search is a generator. It yields after each small piece of work, so that the others get their turn."""
+"""A method is a generator. It yields after each small piece of work, so that the others get their turn."""
 
 _NUMBERS = 20_000  # in one batch
 _BULK = 0.008  # the most that the width of a batch should add to its cost
@@ -46,7 +47,7 @@ class Hunt:
         self.shrinking: int | None = None  # a link that is violated already, for which a smaller input is wanted
         self._in_vain = 0.0  # spent on judging false alarms
         self._reads_prefixes = reads_prefixes(statement)
-        self._nodes = sum(node.size for node in statement.expressions)
+        self._judging_any = cost.JUDGE_INPUT + cost.JUDGE_COMPILING * sum(node.size for node in statement.expressions)
 
     @property
     def open(self) -> list[int]:
@@ -67,7 +68,7 @@ class Hunt:
         key = tuple(sizes[variable.name] for variable in self.plan.sizes)
         if key not in self.cells:
             genome = Genome(self.plan, sizes)
-            self.meter.work.add(25 * len(genome.rows))
+            self.meter.work.add(cost.GENOME, parts=len(genome.rows))
             ways = 2 ** min(len(genome.spans["coins"]), 20) if "E" in self.statement.functions else 1
             width = np.clip(_NUMBERS // max(20, ways * genome.length, *sizes.values()), 8, 1000)
             smaller = (cell.width for other, cell in self.cells.items() if all(map(int.__le__, other, key)))
@@ -83,7 +84,7 @@ class Hunt:
             genes, batch = cell.projection.decode(genes, work)
         work.judging = judging
         trial = self._trial(genes, batch, self.plan.unassured, prefixes_too)
-        cell.judging = work.judging - judging + 1e-5 * cell.genome.length + 5e-6 * self._nodes + 2e-4
+        cell.judging = work.judging - judging + cost.JUDGE_NUMBER * cell.genome.length + self._judging_any
         cell.overhead, cell.per_input = work.seconds - seconds - work.bulk + bulk, (work.bulk - bulk) / batch.width
         cell.width = min(cell.width, max(8, int(max(_BULK, cell.overhead) / cell.per_input)))
         return trial
@@ -115,7 +116,7 @@ class Hunt:
                 row[row > 0] = TIE
             cell.keep(target, trial, row, ratios[target])
             cell.worst_ratio[target] = max(cell.worst_ratio.get(target, -np.inf), last_ratios[target].max())
-        self.meter.work.add(20 + 20 * len(scores), 4 * trial.genes.size)
+        self.meter.work.add(cost.CONFIRMING, trial.genes.size, len(scores))
         return np.asarray(scores)
 
     def pursue(self, cell: Cell, target: int, point: Point, finding: Finding = Finding.VIOLATED) -> bool:
@@ -123,12 +124,10 @@ class Hunt:
         judging = self._judging(cell, point.prefix)
         if self._in_vain > 0.2 * self.meter.spent + 2 * judging or judging > max(self.meter.left, 0.1):
             return False
-        links = range(len(self.statement.links))
         for input in self.nearby(point):
             readings = self.submit(input, cell)
-            if any(readings[k].finding is finding for k in ([target] if target in links else [])):
-                return True
-            if target not in links and any(reading.finding is Finding.UNDEFINED for reading in readings):
+            found = [reading.finding for reading in readings]
+            if found[target] is finding if target < len(found) else Finding.UNDEFINED in found:
                 return True
             self._in_vain += judging
             if cell.genome.length > 40:
@@ -150,7 +149,7 @@ class Hunt:
         sizes = {**batch.sizes, horizon: int(point.prefix)} if horizon in batch.sizes else batch.sizes
         spans = Genome(self.plan, sizes).spans
         values = {name: np.nan_to_num(value[: len(spans[name])]) for name, value in batch.values.items()}
-        self.meter.work.add(30 + sum(map(len, spans.values())))
+        self.meter.work.add(cost.MAKING_EXACT, parts=sum(map(len, spans.values())))
         return settle(self.plan, exact_input(self.statement, Batch(sizes, values, 1), 0, digits), margin)
 
     def submit(self, input: Input, cell: Cell, tries: int = 2) -> tuple[Reading, ...]:

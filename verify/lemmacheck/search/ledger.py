@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from math import isclose
 
+from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.search.inputs.simple import complexity, get, slots
 from lemmacheck.trusted.judge.judge import judge
@@ -45,11 +46,9 @@ class Ledger:
 
     def submit(self, input: Input, tries: int = 2) -> tuple[Reading, ...]:
         readings = judge(self.statement, input, tries)
-        strict = [link.relation in ("<", ">", "!=") for link in self.statement.links]
         # A strict relation is in doubt at a tie. But far out, 1 + exp(-x) > 1 looks like one at any precision.
-        doubts = [
-            s and is_tie(r) and not record.ties for s, r, record in zip(strict, readings, self.records, strict=True)
-        ]
+        each = zip(self.statement.links, readings, self.records, strict=True)
+        doubts = [is_strict(link) and is_tie(reading) and not record.ties for link, reading, record in each]
         if telling := any(doubts) and _is_moderate(input):
             readings = judge(self.statement, input, max(tries, 4))
         self.judged += 1

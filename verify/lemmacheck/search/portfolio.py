@@ -1,28 +1,29 @@
-"""The searches together, each with its share of the budget."""
+"""The methods together, each with its share of the budget."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
 from time import monotonic
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.language.statement import Statement
 from lemmacheck.search.cells import Cell
 from lemmacheck.search.hunt import Hunt, Steps
 from lemmacheck.search.inputs.constraints import solvable
 from lemmacheck.search.meter import Meter
-from lemmacheck.search.methods.evolution import climb
-from lemmacheck.search.methods.extremes import probe
-from lemmacheck.search.methods.landmarks import count_up, special
-from lemmacheck.search.methods.lengthening import carry_on, grow
-from lemmacheck.search.methods.quasi_newton import polish
+from lemmacheck.search.methods.evolution import evolve
+from lemmacheck.search.methods.extremes import probe_extremes
+from lemmacheck.search.methods.landmarks import count_up, visit_landmarks
+from lemmacheck.search.methods.lengthening import carry_on, lengthen
+from lemmacheck.search.methods.quasi_newton import follow_slopes
 from lemmacheck.search.methods.sampling import sample
-from lemmacheck.search.methods.sqp import descend
+from lemmacheck.search.methods.sqp import run_sqp
 from lemmacheck.search.shrink.witness import Shrinker
 from lemmacheck.trusted.judge.reading import Finding
 
 _IDLE = 2e-4  # a turn that costs less found nothing to do
-_IDLE_CHARGE = 0.002  # so that such a search is not asked again at once
+_IDLE_CHARGE = 0.002  # so that such a method is not asked again at once
 _SHRINKING = 0.5  # nominal seconds, beyond a counted budget
 _ONWARD = 2.0  # likewise, for a ratio that is still rising with the length when the budget ends
 _FOR_BIG_O = 0.3  # the share of the budget that is used if no input could violate any link
@@ -39,14 +40,14 @@ def _locally(improve: Callable[[Hunt, int, Cell], Steps]) -> Callable[[Hunt], St
                         yield
                         if not hunt.is_wanted(chosen[0]):
                             break
-            hunt.meter.work.add(10 + len(hunt.cells))
+            hunt.meter.work.add(cost.CHOOSING, parts=len(hunt.cells))
             yield
 
     return search
 
 
 def _under_constraints(hunt: Hunt) -> Steps:
-    yield from _locally(descend)(hunt) if solvable(hunt.plan) else ()
+    yield from _locally(run_sqp)(hunt) if solvable(hunt.plan) else ()
 
 
 def _by_hypothesis(hunt: Hunt) -> Steps:
@@ -55,26 +56,23 @@ def _by_hypothesis(hunt: Hunt) -> Steps:
     cells = [c for c in hunt.cells.values() if c.elites and c.genome.length < 40 and c.judging < 0.02]
     if cells and hunt.refutable:
         started = monotonic()
-        from lemmacheck.search.methods.strategies import (  # slow, and an easy claim never gets here
-            run_hypothesis,
-            warm_up,
-        )
+        from lemmacheck.search.methods import strategies  # slow, and an easy claim never gets here
 
-        warm_up()
+        strategies.warm_up()
         hunt.meter.pause(monotonic() - started)
         genomes = sorted((cell.genome for cell in cells), key=lambda genome: genome.length)
-        run_hypothesis(hunt, genomes[:20], 0.05 * hunt.meter.allowance)
+        strategies.run_hypothesis(hunt, genomes[:20], 0.05 * hunt.meter.allowance)
     yield
 
 
-# Each search, its share, and the seconds that pass before it starts.
-SEARCHES: tuple[tuple[Callable[[Hunt], Steps], float, float], ...] = (
+# Each method, its share, and the seconds that pass before it starts.
+METHODS: tuple[tuple[Callable[[Hunt], Steps], float, float], ...] = (
     (sample, 0.25, 0),
-    (_locally(climb), 0.2, 0.04),
-    (_locally(polish), 0.25, 0.05),
-    (grow, 0.35, 0.05),
-    (probe, 0.17, 0.05),
-    (special, 0.06, 0.03),
+    (_locally(evolve), 0.2, 0.04),
+    (_locally(follow_slopes), 0.25, 0.05),
+    (lengthen, 0.35, 0.05),
+    (probe_extremes, 0.17, 0.05),
+    (visit_landmarks, 0.06, 0.03),
     (count_up, 1.5, 0.03),
     (_under_constraints, 0.25, 0.15),
     (_by_hypothesis, 0.2, 0.15),
@@ -86,20 +84,19 @@ class Search:
 
     def __init__(self, statement: Statement, seed: int, meter: Meter, stops: bool = True) -> None:
         self.hunt = Hunt(statement, seed, meter, stops)
-        self._steps = [search(self.hunt) for search, _, _ in SEARCHES]
-        self._spent = dict.fromkeys(range(len(SEARCHES)), 0.0)
+        self._steps = [search(self.hunt) for search, _, _ in METHODS]
+        self._spent = dict.fromkeys(range(len(METHODS)), 0.0)
         # Only sampling moves between the kinds of problem, of which there are many if there are many sizes.
         many = len(self.hunt.plan.sizes) > 2
-        self._shares = [share * (3 if many and search is sample else 1) for search, share, _ in SEARCHES]
+        self._shares = [share * (3 if many and search is sample else 1) for search, share, _ in METHODS]
 
     def run(self, until: float) -> None:
         """Until that much of the meter is spent, less what `finish` will need."""
         hunt, meter = self.hunt, self.hunt.meter
         while hunt.open and meter.spent < until and not (hunt.cells and self._is_over()):
             start = meter.spent
-            turn = min(
-                (k for k in self._spent if SEARCHES[k][2] <= start), key=lambda k: self._spent[k] / self._shares[k]
-            )
+            started = (k for k in self._spent if METHODS[k][2] <= start)
+            turn = min(started, key=lambda k: self._spent[k] / self._shares[k])
             if next(self._steps[turn], False) is None:
                 self._spent[turn] += spent if (spent := meter.spent - start) > _IDLE else _IDLE_CHARGE
             else:
@@ -109,7 +106,7 @@ class Search:
         """Have the judge confirm the tightest inputs, and shrink the witnesses."""
         hunt, meter = self.hunt, self.hunt.meter
         if hunt.stops and not (meter.timed or hunt.statement.setting):
-            self._lengthen()
+            self._carry_on()
         for link in hunt.open:
             self._confirm_tightest(link)
         faults = [
@@ -118,14 +115,11 @@ class Search:
             if record.violation or record.undefined
         ]
         for done, fault in enumerate(faults):
-            allowance = (
-                min(0.8 * meter.left / (len(faults) - done), 0.3 * meter.allowance)
-                if meter.timed
-                else _SHRINKING / len(faults)
-            )
+            by_the_clock = min(0.8 * meter.left / (len(faults) - done), 0.3 * meter.allowance)
+            allowance = by_the_clock if meter.timed else _SHRINKING / len(faults)
             Shrinker(hunt, *fault, max(allowance, 0.03)).shrink()
 
-    def _lengthen(self) -> None:
+    def _carry_on(self) -> None:
         """Many a supremum is neared only by long inputs, and many a false claim fails only there."""
         hunt, meter = self.hunt, self.hunt.meter
         for link in hunt.refutable:
@@ -145,9 +139,8 @@ class Search:
         dearest = max(cell.judging for cell in hunt.cells.values())
         if meter.left > 2 * dearest * len(hunt.open):
             return False
-        return meter.left <= sum(
-            2 * cell.judging for cell in {c for k in hunt.open for c in self._tightest_cells(k)[:1]}
-        )
+        tightest = {cell for link in hunt.open for cell in self._tightest_cells(link)[:1]}
+        return meter.left <= sum(2 * cell.judging for cell in tightest)
 
     def _tightest_cells(self, link: int) -> list[Cell]:
         """The tightest first; but a far smaller input is worth a slightly smaller ratio."""

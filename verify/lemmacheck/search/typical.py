@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from lemmacheck.evaluate.batch import TooLarge
-from lemmacheck.language.algebra import ZERO
-from lemmacheck.language.statement import Input, Link, Statement
+from lemmacheck.evaluate.scores import ANYTHING
+from lemmacheck.language.statement import Input, Statement
 from lemmacheck.search.cells import Point
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.genes import TWO_SIDED
@@ -15,7 +15,6 @@ from lemmacheck.search.meter import Meter
 from lemmacheck.trusted.judge.judge import judge
 
 _WIDTH = 48
-_ANYTHING = Link((), ZERO, "<=", ZERO)
 
 
 def typical_inputs(statement: Statement, count: int = 3) -> list[Input]:
@@ -34,5 +33,5 @@ def typical_inputs(statement: Statement, count: int = 3) -> list[Input]:
             for column in np.flatnonzero(trial.scores.valid)[: 1 if statement.setting else 2]:
                 batch = trial.batch.columns(np.array([column]))
                 input = hunt.exact(Point(batch, sizes.get(statement.horizon or "", 0)), digits=6)
-                found += [input] * judge(replace(statement, links=(_ANYTHING,)), input, tries=1)[0].admitted
+                found += [input] * judge(replace(statement, links=(ANYTHING,)), input, tries=1)[0].admitted
     return found

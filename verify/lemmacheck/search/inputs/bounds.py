@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice, product
 
 from lemmacheck.language.algebra import ZERO, affine, offset
-from lemmacheck.language.statement import Link, Statement, Variable
+from lemmacheck.language.statement import Input, Link, Statement, Variable
 from lemmacheck.language.tree import (
     Call,
     Element,
@@ -56,6 +56,9 @@ class Plan:
     order: tuple[Variable, ...]
     bounds: Mapping[str, tuple[Bound, ...]]
     leftover: tuple[Link, ...]
+
+    def sizes_of(self, input: Input) -> dict[str, int]:
+        return {v.name: size for v in self.sizes if isinstance(size := input[v.name], int)}
 
     @cached_property
     def unassured(self) -> tuple[Link, ...]:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import Array
@@ -75,7 +76,7 @@ class Projection:
         after, _ = self._residuals(self.genome.place(self.genome.clip(nudged), work), np.tile(logarithmic, count))
         slopes = (after.reshape(len(before), count, -1) - before[:, None]) * active[:, None] / _STEP
         scaling, shifting = np.split(-_least_move(slopes, residuals)[:, None], 2)
-        work.add(45, 12 * nudged.size + 300 * genes.shape[1])
+        work.add(cost.NEWTON_STEP, nudged.size + 25 * genes.shape[1])  # with a small system to solve for each input
         return self.genome.clip(
             genes * np.exp((scaling * scales).sum(axis=0).clip(-200, 200)) + (shifting * shifts).sum(axis=0)
         )

@@ -46,8 +46,8 @@ def resize(statement: Statement, input: Input, sizes: Mapping[str, int], from_en
         evaluation = Evaluation(statement, cut, _REALS)
         for variable in statement.variables:
             if variable.bounds and isinstance(value := input[variable.name], tuple):
-                lo, hi = (evaluation.integer(end)() for end in variable.bounds)
-                length = max(0, hi - lo + 1)
+                span = evaluation.span(*variable.bounds)
+                length = max(0, span.stop - span.start)
                 cut[variable.name] = value[max(0, len(value) - length) :] if from_end else value[:length]
     return cut
 
@@ -95,9 +95,7 @@ def _is_uniform(bound: Bound, span: range, elements: range) -> bool:
 
 
 def _span(evaluation: Evaluation, bound: Bound) -> range:
-    return (
-        range(evaluation.integer(bound.over.lo)(), evaluation.integer(bound.over.hi)() + 1) if bound.over else range(1)
-    )
+    return evaluation.span(bound.over.lo, bound.over.hi) if bound.over else range(1)
 
 
 def _reader(evaluation: Evaluation, bound: Bound) -> Callable[[int], Iterator[tuple[int, Limit]]]:

@@ -7,9 +7,11 @@ So an input on a boundary stays on it when the variables that place the boundary
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import OPERATIONS, Array
@@ -93,7 +95,7 @@ class Genome:
                 if sides is not None:
                     count = np.isfinite(lo).any(axis=1).astype(int) + np.isfinite(hi).any(axis=1)
                     sides[rows] = np.where((lo == hi).all(axis=1) & (count == 2), PINNED, count)
-        work.add(3 * len(values), 4 * genes.size)
+        work.add(cost.PLACING, genes.size, len(values))
         return evaluation
 
     def _place_variable(self, evaluation: BatchEvaluation, variable: Variable, genes: Array) -> tuple[Array, Array]:
@@ -113,9 +115,9 @@ class Genome:
             genes[:] = _place(genes, lo, hi, strict)
         else:
             lo, hi = (np.broadcast_to(limit, genes.shape).copy() for limit in (lo, hi))
-            chain = evaluation, variable.name, recursive, span, genes, (lo, hi), strict
-            if not _place_at_once(*chain):
-                _place_in_order(*chain)
+            chain = _Chain(variable.name, recursive, span, (lo, hi), strict)
+            if not _place_at_once(evaluation, chain, genes):
+                _place_in_order(evaluation, chain, genes)
         return lo, hi
 
     @cached_property
@@ -134,19 +136,21 @@ def _is_computed(bound: Bound) -> bool:
     return any(isinstance(node, Call) and node.function not in OPERATIONS for node in walk(bound.limit, bound.factor))
 
 
-def _place_at_once(
-    evaluation: BatchEvaluation,
-    name: str,
-    bounds: list[Bound],
-    span: range,
-    table: Array,
-    limits: tuple[Array, Array],
-    strict: list[bool],
-) -> bool:
+class _Chain(NamedTuple):
+    """A sequence whose elements are bounded by earlier ones."""
+
+    name: str
+    bounds: list[Bound]
+    span: range
+    limits: tuple[Array, Array]  # from its other bounds
+    strict: list[bool]
+
+
+def _place_at_once(evaluation: BatchEvaluation, chain: _Chain, table: Array) -> bool:
     """One bound that is affine in the element before makes a linear recurrence, unless a fixed one cuts in."""
-    bound, (lo, hi) = bounds[0], limits
+    name, (bound, *others), span, (lo, hi), strict = chain
     parts = first_order(bound.limit, name, POSITION.name)
-    if len(span) < _LONG or len(bounds) > 1 or not (parts and bound.side and bound.over):
+    if len(span) < _LONG or others or not (parts and bound.side and bound.over):
         return False
     applies, (same, opposite) = evaluation.span(bound.over), (hi, lo) if bound.side > 0 else (lo, hi)
     head = applies.start - span.start
@@ -167,24 +171,15 @@ def _place_at_once(
     placed[head] += weights[0] * factor[0] * placed[head - 1]
     scan(weights * factor, placed[head:])
     limit = factor * placed[head - 1 : -1] + rest
-    evaluation.work.add(40, 25 * table.size)
+    evaluation.work.add(cost.CHAIN_AT_ONCE, table.size)
     if not (bound.side * (limit - same[head:]) <= _INSIDE * np.abs(limit)).all():
         return False
     table[:], same[head:] = placed, limit
     return True
 
 
-def _place_in_order(
-    evaluation: BatchEvaluation,
-    name: str,
-    bounds: list[Bound],
-    span: range,
-    table: Array,
-    limits: tuple[Array, Array],
-    strict: list[bool],
-) -> None:
-    """For a sequence whose elements are bounded by earlier ones."""
-    genes, (lo, hi) = table.copy(), limits
+def _place_in_order(evaluation: BatchEvaluation, chain: _Chain, table: Array) -> None:
+    genes, (name, bounds, span, (lo, hi), strict) = table.copy(), chain
     table[:] = np.nan
     evaluation.table(name)
     evaluation.unfinished.add(name)
@@ -207,7 +202,7 @@ def _place_in_order(
                 np.fmax(below, least, out=below), np.fmin(above, most, out=above)
         table[k] = below + (above - below) * positions[k] if plain else _place(genes[k], below, above, strict)
     evaluation.unfinished.remove(name)
-    evaluation.work.add(len(span) + 2 * int(np.count_nonzero(~between)), 10 * table.size)
+    evaluation.work.add(cost.CHAIN_IN_ORDER, table.size, len(span) + 2 * int(np.count_nonzero(~between)))
 
 
 def _limits_over(evaluation: BatchEvaluation, variable: Variable, bound: Bound, span: range) -> tuple[Array, Array]:

@@ -11,15 +11,10 @@ from lemmacheck.language.tree import Call, Expr, Number, Range, Reduce, call, ma
 
 def peeled(node: Expr, index: str, sequence: str) -> Expr:
     """With the last term written out of each sum over the sequence that ends at the index."""
-    if (
-        isinstance(node, Reduce)
-        and node.function == "sum"
-        and sequence in node.free
-        and offset(node.over.hi, index) == 0
-    ):
-        over = node.over
-        shorter = Reduce("sum", Range(over.index, over.lo, call("-", over.hi, ONE)), node.body)
-        return call("+", shorter, substitute(node.body, {over.index: over.hi}))
+    match node:
+        case Reduce("sum", over, body) if sequence in node.free and offset(over.hi, index) == 0:
+            shorter = Reduce("sum", Range(over.index, over.lo, call("-", over.hi, ONE)), body)
+            return call("+", shorter, substitute(body, {over.index: over.hi}))
     return map_children(node, lambda child: peeled(child, index, sequence))
 
 

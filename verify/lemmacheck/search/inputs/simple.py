@@ -68,13 +68,10 @@ def changed(input: Input, changes: dict[Slot, Fraction]) -> Input:
 
 def mapped(input: Input, change: Callable[[Fraction], Fraction]) -> Input:
     """The input with each of its reals changed."""
+    reals = {key: value for key, value in input.items() if not isinstance(value, int)}
     return {
-        name: tuple(map(change, value))
-        if isinstance(value, tuple)
-        else value
-        if isinstance(value, int)
-        else change(value)
-        for name, value in input.items()
+        **input,
+        **{name: tuple(map(change, x)) if isinstance(x, tuple) else change(x) for name, x in reals.items()},
     }
 
 

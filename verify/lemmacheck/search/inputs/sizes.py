@@ -7,19 +7,18 @@ from math import isfinite
 import numpy as np
 from numpy.random import Generator
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import Array
-from lemmacheck.evaluate.scores import assess
-from lemmacheck.language.algebra import ZERO
-from lemmacheck.language.statement import Link
+from lemmacheck.evaluate.scores import ANYTHING, assess
+from lemmacheck.language.statement import Statement
 from lemmacheck.search.inputs.bounds import Plan, plan_in_order
 from lemmacheck.search.inputs.genes import FREE, TWO_SIDED, Genome
 
 Sizes = dict[str, int]
 
 _DRAWS = 48
-_ANYTHING = Link((), ZERO, "<=", ZERO)
 
 
 class SizeSource:
@@ -28,15 +27,7 @@ class SizeSource:
     def __init__(self, plan: Plan) -> None:
         names = {variable.name for variable in plan.sizes}
         about_sizes = tuple(link for link in plan.statement.hypotheses if link.free and link.free <= names)
-        self._statement = replace(
-            plan.statement,
-            variables=plan.sizes,
-            hypotheses=about_sizes,
-            stages=(),
-            constants=(),
-            links=(),
-            setting=None,
-        )
+        self._statement = Statement(plan.sizes, about_sizes, stages=(), constants=(), links=())
         self._genome = Genome(plan_in_order(self._statement, (), plan.sizes), {})
         self._shapes = [variable.bounds for variable in plan.order if variable.bounds]
         self._drawn: dict[float, list[Sizes]] = {}
@@ -48,9 +39,7 @@ class SizeSource:
         if not self._drawn.get(reach):
             genome = replace(self._genome, reach=max(reach, 3))
             batch = genome.decode(self._genes(rng, reach), work)
-            if (
-                self._genome.length > 2
-            ):  # among many sizes, some are nearly always large unless small ones are preferred
+            if genome.length > 2:  # among many sizes, some are nearly always large unless small ones are preferred
                 shortest = np.argsort(self._lengths(batch, work) * rng.uniform(1, 1.8, _DRAWS))
                 batch = batch.columns(shortest[: _DRAWS // 2][::-1])
             self._drawn[reach] = self._allowed(batch, work)
@@ -73,20 +62,19 @@ class SizeSource:
     def _genes(self, rng: Generator, reach: float) -> Array:
         shape, sides = (self._genome.length, _DRAWS), self._genome.sides[:, None]
         at_lower_bound = rng.random(shape) < rng.choice([0, 0.3, 0.6], _DRAWS)
-        positions = np.where(
-            at_lower_bound, 0, np.where(rng.random(shape) < (0.15 if reach < 10 else 0.4), 1, rng.random(shape))
-        )
+        at_upper_bound = rng.random(shape) < (0.15 if reach < 10 else 0.4)
+        positions = np.where(at_lower_bound, 0, np.where(at_upper_bound, 1, rng.random(shape)))
         distances = np.round(reach * rng.uniform(0.6, 1.1, shape) ** np.where(rng.random(shape) < 0.85, 1, 5))
         signs = np.where((sides == FREE) & (rng.random(shape) < 0.1), -1, 1)
         return np.where(sides >= TWO_SIDED, positions ** rng.choice([1, 1, 1, 3], _DRAWS), distances * signs)
 
     def _allowed(self, batch: Batch, work: Work) -> list[Sizes]:
         try:
-            scores = assess(self._statement, [_ANYTHING], batch, work)
+            scores = assess(self._statement, [ANYTHING], batch, work)
         except TooLarge:
             return []
         # A hypothesis without a value does not exclude the input.
         allowed = scores.valid | ~np.isnan(scores.undefined_at[0])
         columns = np.array([value[0] for value in batch.values.values()]).reshape(-1, batch.width).T[allowed]
-        work.add(batch.width / 2)
+        work.add(cost.SIZES, parts=batch.width)
         return [dict(zip(batch.values, map(int, c), strict=True)) for c in columns.tolist() if all(map(isfinite, c))]

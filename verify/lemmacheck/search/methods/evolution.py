@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import remoteness
 from lemmacheck.search.cells import Cell
@@ -19,7 +20,7 @@ _PATIENCE = 4
 _GENERATIONS = 25
 
 
-def climb(hunt: Hunt, target: int, cell: Cell) -> Steps:
+def evolve(hunt: Hunt, target: int, cell: Cell) -> Steps:
     """From the best inputs so far, or now and then from a fresh start."""
     rng, genome = hunt.rng, cell.genome
     parents, scores = cell.elites[target]
@@ -31,7 +32,7 @@ def climb(hunt: Hunt, target: int, cell: Cell) -> Steps:
         with np.errstate(all="ignore"):
             blocks = zip(np.array_split(children, 4, axis=1), rng.permutation(len(MUTATIONS)), strict=False)
             children = np.concatenate([MUTATIONS[k](rng, genome, block) for block, k in blocks if block.size], axis=1)
-        hunt.meter.work.add(90 + 10 * len(genome.rows), 25 * children.size)
+        hunt.meter.work.add(cost.MUTATING, children.size, len(genome.rows))
         trial = hunt.screen(cell, children)
         if hunt.targets[target].relation in ("<", ">"):
             note_ties(hunt, cell, trial)

@@ -1,4 +1,4 @@
-"""Beyond float64: exact inputs at scales from 1e-1000 to 1e1000, and exact steps around near-equalities."""
+"""Extremes beyond float64: exact inputs at scales from 1e-1000 to 1e1000, and exact steps around near-equalities."""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 from numpy.random import Generator
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.scores import remoteness
 from lemmacheck.language.statement import Input
 from lemmacheck.search.cells import Cell
@@ -25,13 +26,13 @@ _FRESH_CURVATURE = 6  # with more numbers than this, it is measured only once
 _MAX_BITS = 12_000
 
 
-def probe(hunt: Hunt) -> Steps:
+def probe_extremes(hunt: Hunt) -> Steps:
     refined: set[tuple[int, int, float]] = set()
     while hunt.refutable:
         link = int(hunt.rng.choice(hunt.refutable))
         cells = [c for c in hunt.cells.values() if link in c.nearest and 0 < c.genome.length <= _LONGEST]
         cells = sorted((c for c in cells if 30 * c.judging < hunt.meter.allowance), key=lambda c: c.genome.length)
-        hunt.meter.work.add(3)
+        hunt.meter.work.add(cost.PROBING)
         yield
         if not cells:
             continue
@@ -130,7 +131,7 @@ def _refine(hunt: Hunt, link: int, cell: Cell, input: Input) -> Steps:
         readings = []
         for step in stencil if curvature is None or n <= _FRESH_CURVATURE else stencil[: 2 * n + 1]:
             readings.append(hunt.submit(_stepped(hunt, input, moving, step, radius), cell)[link].slack)
-            hunt.meter.work.add(10 + 5 * n)
+            hunt.meter.work.add(cost.EXACT_STEP, parts=n)
             yield
         slacks = np.array(readings, dtype=float) / radius**2
         if link not in hunt.open or not slacks.any() or not (np.abs(slacks) < 1e300).all():
@@ -166,6 +167,5 @@ def _roundings(hunt: Hunt, input: Input) -> Iterator[Input]:
     yield input
     reals = [slot for slot in _free_slots(hunt, input) if isinstance(get(input, slot), Fraction)]
     for denominator in (10**4, 10**10):
-        yield settle(
-            hunt.plan, changed(input, {s: Fraction(get(input, s)).limit_denominator(denominator) for s in reals})
-        )
+        nearest = {slot: Fraction(get(input, slot)).limit_denominator(denominator) for slot in reals}
+        yield settle(hunt.plan, changed(input, nearest))

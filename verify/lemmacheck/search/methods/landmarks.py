@@ -1,4 +1,4 @@
-"""Inputs to which no slope leads: small fractions, zeros of sub-expressions, and all the integers in order."""
+"""Landmarks, to which no slope leads: small fractions, zeros of sub-expressions, and all the integers in order."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import reads_prefixes
@@ -28,7 +29,7 @@ Zero = tuple[Expr, Variable]
 """An expression, and a variable by which to make it vanish."""
 
 
-def special(hunt: Hunt) -> Steps:
+def visit_landmarks(hunt: Hunt) -> Steps:
     zeros, rng = _zeros(hunt), hunt.rng
     while not hunt.statement.setting:
         cells = [cell for cell in hunt.cells.values() if 0 < cell.genome.length <= _LONGEST and cell.cost() < 0.02]
@@ -87,7 +88,7 @@ def _starts(hunt: Hunt, cell: Cell) -> Batch:
     for elites, _ in [cell.elites[link] for link in hunt.refutable if link in cell.elites][:1]:
         near = elites[:, rng.integers(elites.shape[1], size=cell.width // 3)]
         genes[:, : near.shape[1]] = near * (1 + rng.normal(size=near.shape) * picks(rng, [0, 0.03, 0.3], near.shape[1]))
-    hunt.meter.work.add(50 * len(cell.genome.rows), 40 * genes.size)
+    hunt.meter.work.add(cost.LANDMARKS, genes.size, len(cell.genome.rows))
     return cell.projection.decode(genes, hunt.meter.work)[1]
 
 
@@ -106,7 +107,7 @@ def _solved(hunt: Hunt, batch: Batch, node: Expr, variable: Variable) -> Batch:
 
     def residual(x: Array) -> Array:
         evaluation = BatchEvaluation(hunt.statement, moved(x), hunt.meter.work)
-        hunt.meter.work.add(6, 6 * x.size)
+        hunt.meter.work.add(cost.SECANT_STEP, x.size)
         return evaluation.value(node, evaluation.top)
 
     start = batch.values[variable.name]
@@ -140,5 +141,5 @@ def _in_order(hunt: Hunt, cell: Cell, left_out: Variable | None) -> Iterator[Bat
         genes = np.where(sides == ONE_SIDED, digits, (digits + 0.5) / (hi - lo + 1))
         if (sides == FREE).any():
             genes = np.where(sides == FREE, np.where(digits.astype(int) & 1, digits + 1, -digits) / 2, genes)
-        work.add(20, 10 * genes.size)
+        work.add(cost.COUNTING, genes.size)
         yield genome.decode(genes, work)

@@ -1,4 +1,4 @@
-"""Continuation in the sizes: the best inputs at one length are the starting points at the next.
+"""Lengthening: the best inputs at one length are the starting points at the next.
 
 A worst case of length 10,000 is out of reach from random starts, but it looks much like the one of length 4,000.
 """
@@ -10,6 +10,7 @@ from math import ceil, floor
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import OUTSIDE, TIE
@@ -27,7 +28,7 @@ _ITERATIONS = 25
 _FAINT = 1e-10  # a score this near to zero may be a violation that float64 cannot see
 
 
-def grow(hunt: Hunt) -> Steps:
+def lengthen(hunt: Hunt) -> Steps:
     """Each link goes all the way up once. After that, walks start anywhere and last while they gain."""
     rng, names = hunt.rng, [variable.name for variable in hunt.plan.sizes]
     names = [name for name in names if name == hunt.statement.horizon] if hunt.statement.setting else names
@@ -89,8 +90,8 @@ def _next_cell(hunt: Hunt, cell: Cell, factors: Mapping[str, float]) -> Cell | N
     if onward == sizes:
         return None
     growth = max((onward[name] + 1) / (max(size, 0) + 1) for name, size in sizes.items())
-    cost = growth * (2 * cell.cost(min(cell.width, len(WAYS))) + 1.5 * cell.judging)
-    return hunt.cell(onward) if cost < min(0.6 * hunt.meter.left, 0.4 * hunt.meter.allowance) else None
+    price = growth * (2 * cell.cost(min(cell.width, len(WAYS))) + 1.5 * cell.judging)
+    return hunt.cell(onward) if price < min(0.6 * hunt.meter.left, 0.4 * hunt.meter.allowance) else None
 
 
 def _arrive(hunt: Hunt, link: int, genes: Array, old: Cell, cell: Cell) -> Trial:
@@ -101,7 +102,7 @@ def _arrive(hunt: Hunt, link: int, genes: Array, old: Cell, cell: Cell) -> Trial
         parts.append(resized(genes[:, -1:].repeat(len(WAYS), axis=1), old.genome, cell.genome, hunt.rng))
         parts.append(shaped(cell.genome, hunt.rng, cell.width // 2))
     genes = np.concatenate(parts, axis=1)
-    hunt.meter.work.add(100 + 40 * len(cell.genome.rows) * len(parts), 25 * genes.size)
+    hunt.meter.work.add(cost.RESIZING, genes.size, len(cell.genome.rows) * len(parts))
     digest(hunt, cell, trial := hunt.screen(cell, genes))
     return trial
 

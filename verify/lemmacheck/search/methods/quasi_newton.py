@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import TIE, remoteness
 from lemmacheck.search.cells import Cell, Trial
@@ -25,7 +26,7 @@ _MEMORY = 12
 _KNOTS = 14
 
 
-def polish(hunt: Hunt, target: int, cell: Cell) -> Steps:
+def follow_slopes(hunt: Hunt, target: int, cell: Cell) -> Steps:
     basis = directions(cell.genome, coarse=cell.genome.length > hunt.rng.choice([40, 160]))
     if basis.shape[1] and 10 * cell.cost(basis.shape[1]) < hunt.meter.left:
         count = int(np.clip(1.5 * cell.width // (basis.shape[1] + 1), 1, 32))
@@ -48,16 +49,15 @@ def ascend(
         with np.errstate(all="ignore"):
             genes = chart(points.reshape(size, -1), np.repeat(np.arange(count), points.shape[2]))
         trial = hunt.screen(cell, genes, prefixes_too=False)
-        hunt.meter.work.add(45, 15 * genes.size)
+        hunt.meter.work.add(cost.CHARTING, genes.size)
         return trial, trial.scores.score[target].reshape(count, -1)
 
     here, history, before = np.zeros((size, count)), deque[tuple[Array, Array]](maxlen=_MEMORY), None
     each, stalled = np.arange(count), np.zeros(count)
     while True:
         _, around = heights(here[..., None] + stencil)
-        slope = (
-            _slope(around[:, 1 : size + 1], around[:, size + 1 :] if central else around[:, :1]) / step / (1 + central)
-        )
+        behind = around[:, size + 1 :] if central else around[:, :1]
+        slope = _slope(around[:, 1 : size + 1], behind) / step / (1 + central)
         if before is not None:
             history.append((here - before[0], before[1] - slope))
         before = here, slope
@@ -128,11 +128,8 @@ def _chart(genome: Genome, starts: Array, basis: Array, logarithmic: bool) -> Ch
         genes = (roots[:, which] + move * np.sqrt(scales[:, which])) ** 2
         if (sides == FREE).any():
             genes = np.where(sides == FREE, starts[:, which] + move * scales[:, which], genes)
-        return (
-            np.where(sides == TWO_SIDED, np.sin(angles[:, which] + move) ** 2, genes)
-            if (sides == TWO_SIDED).any()
-            else genes
-        )
+        between = sides == TWO_SIDED
+        return np.where(between, np.sin(angles[:, which] + move) ** 2, genes) if between.any() else genes
 
     return chart
 

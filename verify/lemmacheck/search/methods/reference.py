@@ -84,7 +84,7 @@ def _completions(hunt: Hunt, entry: Input, random: Random) -> Iterator[Input]:
         input |= {name: random.randint(0, STEPS) if k else guess for k, name in enumerate(integers)}
         if "E" in statement.functions and "T" in supplied:
             input["T"] = random.choice([1, 1, DEPTH])  # each step multiplies the runs by four
-        sizes = {v.name: size for v in hunt.plan.sizes if isinstance(size := input[v.name], int)}
+        sizes = hunt.plan.sizes_of(input)
         if not hunt.sizes.allows(sizes, hunt.meter.work):
             continue
         spans = Genome(hunt.plan, sizes).spans

@@ -1,11 +1,13 @@
-"""Volume: batches of simple and of shaped inputs, at sizes that grow for as long as the budget can carry them."""
+"""Sampling: batches of simple and of shaped inputs, at sizes that grow for as long as the budget can carry them."""
 
 from contextlib import suppress
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.evaluate.floats import Array
+from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.search.cells import Cell, Point, Trial
 from lemmacheck.search.hunt import Hunt, Steps
 from lemmacheck.search.inputs.resizing import resized
@@ -31,11 +33,8 @@ def sample(hunt: Hunt) -> Steps:
         if cell and (30 * cell.cost() > hunt.meter.allowance or 12 * cell.judging > hunt.meter.allowance):
             break
     while True:
-        _visit(
-            hunt,
-            min(affordable, key=lambda reach: spent[reach] * (1 if reach < 10 else 1.5 if reach < 1000 else 3)),
-            spent,
-        )
+        neglected = min(affordable, key=lambda reach: spent[reach] * (1 if reach < 10 else 1.5 if reach < 1000 else 3))
+        _visit(hunt, neglected, spent)
         yield
 
 
@@ -48,7 +47,7 @@ def _visit(hunt: Hunt, reach: int, spent: dict[int, float]) -> Cell | None:
     with suppress(TooLarge):
         if sizes is not None:
             cell = sample_at(hunt, hunt.cell(sizes))
-    hunt.meter.work.add(20)
+    hunt.meter.work.add(cost.VISIT)
     spent[reach] += hunt.meter.spent - start
     return cell
 
@@ -75,12 +74,10 @@ def sample_at(hunt: Hunt, cell: Cell) -> Cell:
 def digest(hunt: Hunt, cell: Cell, trial: Trial) -> None:
     """Pass on the inputs of a batch that stand out."""
     scores = trial.scores
-    rows, kept = (
-        np.concatenate([scores.score, scores.ratio, scores.last_ratio]),
-        min(_KEPT, 1 + trial.batch.width // 16),
-    )
+    rows = np.concatenate([scores.score, scores.ratio, scores.last_ratio])
+    kept = min(_KEPT, 1 + trial.batch.width // 16)
     best = np.argsort(-rows, axis=1, kind="stable")[:, :kept] if rows.shape[1] <= 1000 else rows.argmax(axis=1)
-    hunt.meter.work.add(30, 10 * rows.size)
+    hunt.meter.work.add(cost.DIGESTING, rows.size)
     first_violations = (scores.score > 1e-9).argmax(axis=1)  # the simple inputs come first
     hunt.confirm(cell, trial.columns(np.unique(np.concatenate([best.ravel(), first_violations]))))
     for link in hunt.open:
@@ -94,7 +91,7 @@ def note_ties(hunt: Hunt, cell: Cell, trial: Trial) -> None:
     for target in filter(hunt.is_wanted, range(len(hunt.targets) if cell.genome.length < 200 else 0)):
         if point := _any(hunt, trial, trial.scores.tie_at[target]):
             hunt.ties[target].append(point)
-            if hunt.targets[target].relation in ("<", ">", "!="):
+            if is_strict(hunt.targets[target]):
                 hunt.pursue(cell, target, point)
 
 
@@ -109,7 +106,7 @@ def _fresh(hunt: Hunt, cell: Cell) -> Array:
         old, genes = nearest[rng.integers(min(4, len(nearest)))]
         parts.append(resized(genes[:, rng.integers(genes.shape[1], size=cell.width // 8) // 2], old, genome, rng))
     parts.append(shaped(genome, rng, cell.width - sum(part.shape[1] for part in parts)))
-    hunt.meter.work.add(40 * len(genome.rows), 30 * genome.length * cell.width)
+    hunt.meter.work.add(cost.SAMPLING, genome.length * cell.width, len(genome.rows))
     return np.concatenate(parts, axis=1)
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import measure
 from lemmacheck.search.cells import Cell
@@ -23,7 +24,7 @@ class _Stop(Exception):
     pass
 
 
-def descend(hunt: Hunt, target: int, cell: Cell) -> Steps:
+def run_sqp(hunt: Hunt, target: int, cell: Cell) -> Steps:
     if cell.genome.length > _LONGEST or cell.genome.whole.any():
         return
     from scipy.optimize import minimize  # slow to import, and few claims get here
@@ -80,7 +81,7 @@ class _Model:
         pairs = (sides(evaluation, link) for link in self._given)
         room = [(larger - smaller) / size for (smaller, larger), size in zip(pairs, self._sizes, strict=True)]
         rows = np.vstack([-measure(evaluation, self.link, evaluation.top)[0] + 0 * genes[:1], *room])
-        work.add(60, len(x) ** 2 * (len(x) + len(rows)))
+        work.add(cost.SQP_STEP, len(x) ** 2 * (len(x) + len(rows)))
         if self.hunt.meter.spent > self._end or not np.isfinite(rows).all():
             raise _Stop
         return np.asarray(rows - _ROOM * ~self.equal[:, None])

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 from hypothesis.errors import Flaky
 
+from lemmacheck.evaluate import cost
 from lemmacheck.language.statement import Input, Value
 from lemmacheck.language.tree import Kind
 from lemmacheck.search.hunt import Hunt
@@ -60,8 +61,8 @@ def run_hypothesis(hunt: Hunt, genomes: list[Genome], allowance: float) -> None:
     links, end = hunt.refutable, hunt.meter.spent + allowance
 
     def holds(input: Input) -> None:
-        cell = hunt.cell({name: size for name in genomes[0].sizes if isinstance(size := input[name], int)})
-        hunt.meter.work.add(300 + 40 * cell.genome.length)
+        cell = hunt.cell(hunt.plan.sizes_of(input))
+        hunt.meter.work.add(cost.STRATEGY, parts=cell.genome.length)
         readings = hunt.submit(input, cell)
         if hunt.meter.spent > end:
             raise _OutOfBudget

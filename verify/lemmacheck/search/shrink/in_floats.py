@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.random import Generator
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.language.algebra import ZERO
@@ -27,7 +28,7 @@ _MARGIN = 1e-9
 _DENOMINATORS = np.array([1, 2, 3, 4, 5, 8, 10])[:, None, None]
 
 
-def tidy(hunt: Hunt, link: int, cell: Cell, witness: Input, until: float) -> Iterator[Input]:
+def simpler_inputs(hunt: Hunt, link: int, cell: Cell, witness: Input, until: float) -> Iterator[Input]:
     """Inputs that seem to violate the link as well, the simplest first."""
     genome, rng = cell.genome, hunt.rng
     numbers = [get(witness, slot) for name in genome.rows for slot in slots({name: witness[name]})]
@@ -35,18 +36,16 @@ def tidy(hunt: Hunt, link: int, cell: Cell, witness: Input, until: float) -> Ite
         return
     owners = np.repeat(np.arange(len(genome.rows)), [len(span) for span in genome.spans.values()])
     positive = _positive(hunt, cell)  # the solver refuses a whole batch for one radius of zero
-    parents, stalled = np.array(numbers, dtype=float)[:, None], 0
+    parents, stalled, width = np.array(numbers, dtype=float)[:, None], 0, min(cell.width, 400)
     while stalled < _PATIENCE and hunt.meter.spent < until:
         with np.errstate(all="ignore"):
-            children = _varied(
-                rng, parents[:, (rng.random(min(cell.width, 400)) ** 2 * parents.shape[1]).astype(int)], owners
-            )
+            children = _varied(rng, parents[:, (rng.random(width) ** 2 * parents.shape[1]).astype(int)], owners)
             children = np.where(genome.whole[:, None], np.round(children), np.nan_to_num(children))
             children = np.where(positive & (children <= 0), parents[:, :1], children)
             children = children[:, hunt.screen_inputs(_batch(cell, children)).scores.last_score[link] > _MARGIN]
             pool = np.hstack([parents, children])
             best = np.unique(_awkwardness(pool), return_index=True)[1][:_PARENTS]
-        hunt.meter.work.add(120, 150 * len(owners) * min(cell.width, 400))
+        hunt.meter.work.add(cost.SHRINKING_IN_FLOATS, len(owners) * width)
         parents, stalled = pool[:, best], 0 if best[0] else stalled + 1
     yield from (_exact(cell, witness, column) for column in parents.T[:3])
 
@@ -69,10 +68,8 @@ def _exact(cell: Cell, like: Input, numbers: Array) -> Input:
 
     input: dict[str, Value] = dict(like)
     for name, rows in cell.genome.rows.items():
-        values = tuple(map(exact, numbers[rows].tolist()))
-        input[name] = (
-            values if isinstance(like[name], tuple) else int(values[0]) if isinstance(like[name], int) else values[0]
-        )
+        values, old = tuple(map(exact, numbers[rows].tolist())), like[name]
+        input[name] = values if isinstance(old, tuple) else int(values[0]) if isinstance(old, int) else values[0]
     return input
 
 

@@ -1,10 +1,11 @@
 """A witness that a person can check on paper: the smallest sizes, and then the simplest numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, islice
 
+from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.language.statement import Input
 from lemmacheck.search.cells import Cell
@@ -22,10 +23,10 @@ from lemmacheck.search.inputs.simple import (
     slots,
 )
 from lemmacheck.search.inputs.sizes import Sizes
-from lemmacheck.search.methods.evolution import climb
-from lemmacheck.search.methods.quasi_newton import polish
+from lemmacheck.search.methods.evolution import evolve
+from lemmacheck.search.methods.quasi_newton import follow_slopes
 from lemmacheck.search.methods.sampling import sample_at
-from lemmacheck.search.shrink.in_floats import tidy
+from lemmacheck.search.shrink.in_floats import simpler_inputs
 from lemmacheck.trusted.judge.reading import Example, Finding
 
 _SHORT = 60
@@ -52,7 +53,7 @@ class Shrinker:
             if len(self.hunt.plan.sizes) > 1:
                 self._start_small(until=self._when(0.5))
             self._lower_sizes(by_search=True, until=self._when(0.55))
-            self._tidy(until=self._when(0.85))
+            self._simplify_in_floats(until=self._when(0.85))
         self._round_all()
         while sum(self._simplify(slot) for slot in self._numbers() if self._has_time(self.end)):
             self._round_all()
@@ -60,17 +61,17 @@ class Shrinker:
     def _when(self, share: float) -> float:
         return self.end - (1 - share) * self.allowance
 
-    def _tidy(self, until: float) -> None:
+    def _simplify_in_floats(self, until: float) -> None:
         if complexity(self.witness)[0] < _SHORT:
             with suppress(TooLarge):
                 cell = self.hunt.cell(self._sizes())
-                any(map(self._try, tidy(self.hunt, self.link, cell, self.witness, until)))
+                any(map(self._try, simpler_inputs(self.hunt, self.link, cell, self.witness, until)))
 
     def _has_time(self, until: float) -> bool:
         return self.hunt.meter.spent + self._cell().judging < until
 
     def _sizes(self) -> Sizes:
-        return {v.name: size for v in self.hunt.plan.sizes if isinstance(size := self.witness[v.name], int)}
+        return self.hunt.plan.sizes_of(self.witness)
 
     def _cell(self) -> Cell:
         """A cell whose costs are known, and that is at least as large as the witness."""
@@ -88,7 +89,7 @@ class Shrinker:
         before = self.witness
         if self._has_time(self.end) and complexity(input := settle(self.hunt.plan, input)) < complexity(before):
             self.hunt.submit(input, self._cell(), tries=3)
-        self.hunt.meter.work.add(40 + 5 * complexity(before)[0])
+        self.hunt.meter.work.add(cost.SHRINKING, parts=complexity(before)[0])
         return self.witness is not before
 
     def _lower_sizes(self, by_search: bool, until: float) -> None:
@@ -107,11 +108,8 @@ class Shrinker:
         drawn = (hunt.sizes.draw(hunt.rng, reach, hunt.meter.work) for reach in (0, 1, 2, 5) for _ in range(40))
         cells = dict.fromkeys(hunt.cell(sizes) for sizes in drawn if sizes)
         for cell in sorted(cells, key=lambda cell: (cell.genome.length, sum(cell.genome.sizes.values()))):
-            if (
-                cell.genome.length >= length
-                or not self._has_time(until)
-                or self._search(dict(cell.genome.sizes), until)
-            ):
+            is_worth_it = cell.genome.length < length and self._has_time(until)
+            if not is_worth_it or self._search(dict(cell.genome.sizes), until):
                 return
 
     def _cut(self, name: str, size: int) -> bool:
@@ -119,11 +117,11 @@ class Shrinker:
         return any(map(self._try, cuts))
 
     def _search(self, sizes: Sizes, until: float) -> bool:
-        hunt, before = self.hunt, self.witness
-        hunt.shrinking = self.link
+        hunt, link, before = self.hunt, self.link, self.witness
+        hunt.shrinking = link
         with suppress(TooLarge):
             if (cell := sample_at(hunt, hunt.cell(sizes))).genome.length:
-                steps = chain(islice(climb(hunt, self.link, cell), 4), islice(polish(hunt, self.link, cell), 12))
+                steps = chain(islice(evolve(hunt, link, cell), 4), islice(follow_slopes(hunt, link, cell), 12))
                 while self.witness is before and hunt.meter.spent < until and next(steps, False) is None:
                     pass
         hunt.shrinking = None
@@ -139,22 +137,21 @@ class Shrinker:
         x = get(self.witness, slot)
         if isinstance(x, int):
             return self._lower_integer(slot, x)
-        simpler = sorted(
-            {y for y in _simple_numbers(x) if awkwardness(y) < awkwardness(x)}, key=lambda y: (awkwardness(y), y)
-        )
-        return any(self._try(changed(self.witness, {slot: y})) for y in simpler)
+        simpler = {y for y in _simple_numbers(x) if awkwardness(y) < awkwardness(x)}
+        return self._try_each(slot, sorted(simpler, key=lambda y: (awkwardness(y), y)))
+
+    def _try_each(self, slot: Slot, numbers: Iterable[Fraction | int]) -> bool:
+        return any(self._try(changed(self.witness, {slot: Fraction(y)})) for y in numbers)
 
     def _lower_integer(self, slot: Slot, x: int) -> bool:
         """Towards zero, by halving steps. A step keeps its parity as well, on which many claims turn."""
         while abs(step := int(get(self.witness, slot))) > 10**6:
             nearer = (step // 10 ** (step.bit_length() * part // 27) for part in (6, 4, 2, 1))
-            if not any(self._try(changed(self.witness, {slot: Fraction(y)})) for y in nearer):
+            if not self._try_each(slot, nearer):
                 break
         while step and self._has_time(self.end):
             here = get(self.witness, slot)
-            if not any(
-                self._try(changed(self.witness, {slot: Fraction(here - s)})) for s in {step, step - step % 2} if s
-            ):
+            if not self._try_each(slot, (here - s for s in {step, step - step % 2} if s)):
                 step = int(Fraction(step, 2))
         return get(self.witness, slot) != x
 

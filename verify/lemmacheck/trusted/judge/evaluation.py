@@ -22,7 +22,7 @@ from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Ra
 from lemmacheck.language.values import number_text
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
 from lemmacheck.settings.scene import MAX_COINS, Numbers, Scene
-from lemmacheck.trusted.judge.reals import SAFE_ROOT, NoValue, Reals, Undefined, Unsettled
+from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, NoValue, Reals, Undefined, Unsettled
 from lemmacheck.typeset.text import text
 
 MAX_TERMS = 3_000_000
@@ -30,8 +30,6 @@ MAX_TERMS = 3_000_000
 T = TypeVar("T")
 Thunk = Callable[[], Any]
 Table = dict[int, Any]  # a sequence's elements; for one without a value, the reason
-
-_INDEX_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 
 
 class Evaluation:
@@ -61,10 +59,13 @@ class Evaluation:
                 return lambda: constant.numerator
             case Name(name) if node.kind is Kind.INT:
                 return lambda: integers[name]
-            case Call(sign, (left, right)) if sign in _INDEX_ARITHMETIC and node.kind is Kind.INT:
-                combine, a, b = _INDEX_ARITHMETIC[sign], self.integer(left), self.integer(right)
+            case Call(sign, (left, right)) if sign in RING and node.kind is Kind.INT:
+                combine, a, b = RING[sign], self.integer(left), self.integer(right)
                 return lambda: combine(a(), b())
         return _applied(self.reals.integer, [self.value(node)], node)
+
+    def span(self, lo: Expr, hi: Expr) -> range:
+        return range(self.integer(lo)(), self.integer(hi)() + 1)
 
     def fold(
         self, over: Range, free: frozenset[str], term: Callable[[], T], combine: Callable[[T, T], T]
@@ -167,7 +168,7 @@ class Evaluation:
             return (lambda a, v: v * a) if node.args[0].kind.is_scalar else operator.mul
         if node.function == "/":
             return lambda v, a: v * self.reals.operations["/"](self.reals.number(1), a)
-        return operator.neg if node.function == "neg" else _INDEX_ARITHMETIC[node.function]
+        return RING[node.function]
 
     def _remembered(self, node: Expr, thunk: Thunk) -> Thunk:
         names, integers = self._moving(node.free), self.integers
@@ -248,7 +249,7 @@ class Evaluation:
         tables = [self._tables.setdefault(piece.sequence, {}) for piece in stage]
         if _averages_itself(stage):
             raise Unsettled("a recurrence takes the expectation of its own elements")
-        spans = [range(self.integer(piece.over.lo)(), self.integer(piece.over.hi)() + 1) for piece in stage]
+        spans = [self.span(piece.over.lo, piece.over.hi) for piece in stage]
         self._spend(sum(max(0, span.stop - span.start) for span in spans))
         bodies = [self.value(piece.body) for piece in stage]
         for at, position in sorted((at, position) for position, span in enumerate(spans) for at in span):

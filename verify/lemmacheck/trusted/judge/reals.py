@@ -1,5 +1,6 @@
 """What an evaluation needs from its numbers, and the two ways in which it can fail to give one."""
 
+import operator
 from collections.abc import Callable, Hashable, Mapping
 from fractions import Fraction
 from typing import Any, Protocol
@@ -11,6 +12,8 @@ from mirrorprox.arithmetic import Arithmetic
 
 SAFE_ROOT = "safe root"
 """The operation `sqrt`, where the form of its argument shows that it is not negative."""
+
+RING: Mapping[str, Callable[..., Any]] = {"+": operator.add, "-": operator.sub, "*": operator.mul, "neg": operator.neg}
 
 TRUE_ORDERS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
 """For each relation, the signs of left - right at which it holds."""
