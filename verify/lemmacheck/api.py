@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from lemmacheck.audit.aliases import aliases
 from lemmacheck.audit.executors import executor
 from lemmacheck.audit.schedule import audit_claims
 from lemmacheck.files.papers import assuming, gather, select
@@ -26,12 +27,14 @@ def check(
     seconds: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> list[Result]:
     """Check claim files and folders, or one inequality. The result of each claim, in the order written.
 
     With `data`, the claims are checked on it, and nothing is searched or proved. It is the path of a log, or a
-    mapping (a data frame will do) from the names of variables to arrays and numbers. The other arguments are the
-    options of `lemmacheck check`. Bad input raises `InputError`; a guess at ambiguous input warns with `InputWarning`.
+    mapping (a data frame will do) from the names of variables to arrays and numbers. `columns` maps names to the
+    headings or keys under which the data has them. The other arguments are the options of `lemmacheck check`. Bad
+    input raises `InputError`; a guess at ambiguous input warns with `InputWarning`.
     """
     if not what:
         raise InputError("check: nothing to check\n    Name a claim file or a folder, or give an inequality.")
@@ -39,13 +42,19 @@ def check(
         raise InputError("check: `seed` must be 0 or more, `jobs` 1 or more, and `seconds` between 0 and ten million")
     if data is not None and (seconds, scheduler) != (None, None):
         raise InputError("check: `seconds` and `scheduler` have no meaning with `data`")
+    if columns is not None and not (isinstance(columns, Mapping) and all(isinstance(name, str) for name in columns)):
+        raise InputError('check: `columns` should map names to headings, as in {"loss": "train/loss"}')
+    if columns and data is None:
+        raise InputError("check: `columns` has no meaning without `data`")
     arguments, hypotheses, ids = [os.fspath(argument) for argument in what], _listed(given), _listed(only)
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, RECURSION_LIMIT))
     try:
         if data is not None:
             source = Path(data) if isinstance(data, str | os.PathLike) else data
-            return [inspection.result() for inspection in bound(assuming(arguments, hypotheses, ids), source)]
+            claims = assuming(arguments, hypotheses, ids)
+            headings = aliases("columns", [(name, str(key)) for name, key in (columns or {}).items()], claims)
+            return [inspection.result() for inspection in bound(claims, source, headings)]
         claims, named = gather(arguments, hypotheses)
         needed = select(claims, ids or named)
         with executor(jobs, scheduler) as workers:

@@ -38,7 +38,7 @@ def executor(jobs: int | None = None, scheduler: str | None = None) -> Iterator[
 def patience(claim: Claim, budget: Budget) -> Limit:
     """When a worker counts as hung. The margins are for late imports and the prover's start, on a loaded machine."""
     if budget.seconds:
-        return Limit(wall=budget.seconds + 20, processor=budget.seconds + 5)
+        return Limit(wall=budget.seconds + 30, processor=budget.seconds + 5)
     return Limit(wall=90 + 30 * len(claim.statement.links))
 
 

@@ -41,7 +41,7 @@ def _conclude(
     try:
         result = future.result()
     except Lost as lost:
-        remark = f"The worker that had this claim {lost}. Run it again with `--only`."
+        remark = f"The worker that had this claim {lost}. Run it again with `--only`, or with more `--seconds`."
         result = Result(claim, tuple(LinkResult(Verdict.UNDECIDED, remark=remark) for _ in claim.statement.links))
     faults = tuple(id for id in foundations(claims, claim.id) if results[id].verdict.is_fault)
     results[claim.id] = replace(result, claim=claim, rests_on=faults)

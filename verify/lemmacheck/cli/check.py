@@ -11,12 +11,15 @@ from lemmacheck.cli.running import auditing, budget_from, inspecting, save_page
 from lemmacheck.language.errors import InputError
 from lemmacheck.workers.pool import warm_up
 
+_COLUMN = "With --data: read this name from the column with this heading. May be repeated."
+
 
 def check(
     what: Annotated[list[str], typer.Argument(metavar="FILE... | 'INEQUALITY'", show_default=False)],
     given: Annotated[list[str] | None, typer.Option(metavar="TEXT", help="A hypothesis. May be repeated.")] = None,
     only: Only = None,
     data: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Check on this log, and do not search.")] = None,
+    column: Annotated[list[str] | None, typer.Option(metavar="NAME=HEADING", help=_COLUMN)] = None,
     sharpest: Annotated[str | None, typer.Option(metavar="NAME", help="Estimate this constant's best value.")] = None,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report.")] = None,
     certificates: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a file for each refutation.")] = None,
@@ -29,6 +32,9 @@ def check(
     """Check claim files, or one inequality."""
     _refuse_with("--data", data, sharpest=sharpest, scheduler=scheduler, seconds=seconds)
     _refuse_with("--sharpest", sharpest, html=html, certificates=certificates, scheduler=scheduler)
+    if column and data is None:
+        raise InputError("--column: goes with --data\n    Name the log, or leave it out.")
+    pairs = [_name_and_heading(text) for text in column or ()]
     if data is None and scheduler is None:
         warm_up(AUDITOR if sharpest is None else ESTIMATOR)
 
@@ -44,16 +50,30 @@ def check(
     if html or certificates:
         inputs, ids = [*paper_files(what), *filter(None, [data])], only or named or [claim.id for claim in claims]
         check_outputs(inputs, filter(None, [html]), certificate_paths(certificates, ids))
-    title, command = ", ".join(what), ("check", *what, *(word for text in given for word in ("--given", text)))
-    with (
-        inspecting(f"{title} on {data}", (*command, "--data", str(data)), claims, data, as_json)
-        if data
-        else auditing(title, command, claims, only or named, budget, jobs, scheduler, as_json)
-    ) as outcome:
+    title, command = ", ".join(what), ("check", *what, *_repeated("--given", given))
+    if data:
+        from lemmacheck.audit.aliases import aliases
+
+        command += ("--data", str(data), *_repeated("--column", column or []))
+        run = inspecting(f"{title} on {data}", command, claims, data, aliases("--column", pairs, claims), as_json)
+    else:
+        run = auditing(title, command, claims, only or named, budget, jobs, scheduler, as_json)
+    with run as outcome:
         if certificates:
             save_certificates(certificates, outcome.results)
         if html:
             save_page(html, outcome, as_json)
+
+
+def _name_and_heading(text: str) -> tuple[str, str]:
+    name, _, heading = text.partition("=")
+    if not (name.strip() and heading.strip()):
+        raise InputError(f"--column: `{text}` should be a name, `=` and a heading\n    For example: 'loss=train/loss'.")
+    return name, heading
+
+
+def _repeated(option: str, values: list[str]) -> list[str]:
+    return [word for value in values for word in (option, value)]
 
 
 def _refuse_with(option: str, value: object, **others: object) -> None:

@@ -1,7 +1,7 @@
 """Running claims for a command: the workers, the progress bar, the output and the exit code."""
 
 import sys
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -67,27 +67,40 @@ def auditing(
 
 @contextmanager
 def inspecting(
-    title: str, command: tuple[str, ...], claims: Sequence["Claim"], log: Path, as_json: bool
+    title: str,
+    command: tuple[str, ...],
+    claims: Sequence["Claim"],
+    log: Path,
+    aliases: Mapping[str, str],
+    as_json: bool,
 ) -> Iterator["Audit"]:
     """The same, for claims that are checked on a log."""
     from lemmacheck.monitor.logs import bound
     from lemmacheck.report.logs import data_json
+    from lemmacheck.report.progress import log_progress
     from lemmacheck.results import Audit, Budget
 
-    inspections = bound(claims, log)
-    finished = finish((inspection.result() for inspection in inspections), len(inspections))
+    with log_progress(log) as progress:
+        inspections = bound(claims, log, aliases, progress)
+        finished = _collect((inspection.result() for inspection in inspections), len(inspections))
     outcome = Audit(title, tuple(finished), Budget(), command)
     print(data_json(outcome)) if as_json else _show(outcome, brief=False)
     yield from _conclude(outcome, interrupted=len(finished) < len(inspections))
 
 
 def finish(results: Generator[T, None, None], total: int) -> list[T]:
-    """The results of the claims: all of them, or those that were reached before Ctrl-C."""
-    from lemmacheck.report.progress import progress
+    """Collect the results of the claims, and show how many there are so far."""
+    from lemmacheck.report.progress import claims_progress
 
+    with claims_progress(total) as advance:
+        return _collect(results, total, advance)
+
+
+def _collect(results: Generator[T, None, None], total: int, advance: Callable[[], None] = lambda: None) -> list[T]:
+    """All of them, or those that were reached before Ctrl-C."""
     finished = []
     try:
-        with closing(results), progress(total) as advance:
+        with closing(results):
             for result in results:
                 finished.append(result)
                 advance()
