@@ -88,6 +88,13 @@ def test_ctrl_c_keeps_what_is_finished_and_leaves_nothing_behind(start, write_cl
     assert not any("partial" in name for name in written)
 
 
+def test_ctrl_c_while_the_first_prover_starts_gives_one_line(start):
+    run = start("-m", "lemmacheck", "check", "sin(x)*cos(2*x) <= 1", "--seconds", 1000)
+    with_prover(run)
+    run.send_signal(signal.SIGINT)
+    assert run.communicate(timeout=60) == ("", "Interrupted: 0 of 1 claims were finished.\n")
+
+
 def test_a_killed_worker_costs_one_claim(start, write_claims, tmp_path):
     write_claims(tmp_path / "a.toml", {"id": "slow", **SEARCHED}, QUICK)
     run = start("-m", "lemmacheck", "check", "a.toml", "--json", "--jobs", 1, "--seconds", 1000)

@@ -123,7 +123,7 @@ def _show(outcome: "Audit", brief: bool) -> None:
             say(headline(result))
         for line in details(result) if not (brief and result.as_expected) else ():
             print(line)
-    if len(outcome.results) != 1:
+    if len(outcome.results) > 1:
         print(f"\n{summary(outcome.results)}")
     if outcome.paper.displays:
         print(coverage(outcome.paper))

@@ -28,7 +28,8 @@ def show_sharpest(claims: Sequence[Claim], name: str, budget: Budget, jobs: int 
     if as_json:
         print(json.dumps({"format": FORMAT, "claims": [_data(*each) for each in found]}))
     else:
-        print("\n".join(printable(line) for each in found for line in _lines(*each)))
+        for line in (line for each in found for line in _lines(*each)):
+            print(printable(line))
     return INTERRUPTED if len(found) < len(claims) else UNEXPECTED if any(mishap for _, mishap in found) else 0
 
 
