@@ -6,7 +6,7 @@ from itertools import chain, compress, count, islice
 from operator import itemgetter
 from pathlib import Path
 
-from lemmacheck.files.cells import is_number, is_word, shown
+from lemmacheck.files.cells import is_number, is_word
 from lemmacheck.files.headings import Wanted
 from lemmacheck.files.records import has_records, is_document, read_records
 from lemmacheck.files.sheets import JOINT, Marks, Row, Sheet, delimited, long_cells, table_text
@@ -49,7 +49,7 @@ class _Reader:
         below = [row for row in head if row.line > self.header.line]
         self.start = below[0].line if below else len(self.lines) + 1
         self.marks = Marks(self.sheet, below)
-        self.is_open = bool(_DECLARED.search(self.header.written))  # its last heading covers any number of columns
+        self.is_open = bool(self.header.mark and _DECLARED.search(self.header.written))  # rows may have any width
         self.headings = self._headings([row for row in below if not row.mark])
         self.width = next((r.width + r.blanks for r in below if not r.mark and r.fits(len(self.headings))), 0)
 
@@ -66,8 +66,8 @@ class _Reader:
         self.marks.report()
         self.sheet.check_decimal_marks([JOINT.join(cells) for cells in columns.values()], lambda _, row: lines[row])
         if self.is_open and len(self.headings) > self.header.width and self.header.width - 1 in positions.values():
-            last, second = map(shown, self.headings[self.header.width - 1 :][:2])
-            self.sheet.note([self.header.line], f"{last} is the first of several columns. The next is {second}.")
+            remark = f"the rows have more cells than headings. The last was read as column {self.header.width} alone"
+            self.sheet.note([self.header.line], f"{remark}, and the next ones have _2, _3, … after its name.")
         return Table(self.headings, columns, lines)
 
     def _fit(self, rows: Sequence[Row]) -> int:
@@ -91,7 +91,7 @@ class _Reader:
         names = [row.first for row in body]
         if self.header.mark or self.header.blanks or not self.header.first or len(set(names)) < len(names):
             return False
-        if self.header.written and all(row.written and not row.written.endswith(f'"{row.cells[-1]}"') for row in body):
+        if self.header.written and all(0 < row.written.count('"') < 2 * row.width for row in body):
             return True
         counts = any(names == list(map(str, range(start, start + len(names)))) for start in (0, 1))
         if not (counts or all(map(is_word, names))):
@@ -141,7 +141,7 @@ class _Reader:
 
 def _as_header(row: Row, width: int) -> Row:
     """Headings in a comment may have a delimiter of their own."""
-    if declared := _DECLARED.search(row.written):
+    if row.mark and (declared := _DECLARED.search(row.written)):
         return row._replace(text=JOINT.join(map(str.strip, declared[1].split(","))))
     for delimiter in (",", "|", ";", None) if row.mark else ():
         if len(cells := row.written[len(row.mark) :].split(delimiter)) == width > 1:
@@ -151,6 +151,8 @@ def _as_header(row: Row, width: int) -> Row:
 
 def _header(sheet: Sheet, head: Sequence[Row], wanted: Wanted) -> Row:
     """The row of words that has most of the names, and then the widest. A heading may also be a number, as 0.1 is."""
+    if declared := next((row for row in head if row.mark and _DECLARED.search(row.written)), None):
+        return _as_header(declared, 0)
     width = head[-1].width
     found = {row: wanted.count(row.cells) for row in (_as_header(row, width) for row in head)}
     worded = [row for row in found if any(map(is_word, row.cells)) and (found[row] > 1 or not row.has_number)]

@@ -10,7 +10,7 @@ from lemmacheck.files.printouts import check_whole, unwrapped
 from lemmacheck.files.sheets import JOINT, Row, Sheet
 from lemmacheck.language.errors import InputError
 
-_PROMPT = re.compile(r"(>{1,3}|octave:\d+>|In \[\d+\]:)( [^\[]*)?$")
+_PROMPT = re.compile(r"(>{1,3}|octave:\d+>|In \[\d+\]:)( |$)")
 _NAME = re.compile(r"\s*[A-Za-z_][\w.]* *=\s*$|\s*\d+[×x]\d+ [\w{} ]*([Mm]atrix|array)\S*\s*$")
 _LITERAL = re.compile(r"""\s*(?:>+ |Out\[\d+\]:\s*)?(?:[\w.]+\s*=\s*)?(?:[\w.]+\(\s*)*(?=\[(?!\d*,\d*\]\s+\S))""")
 _TAIL = re.compile(r"(\s*,\s*(dtype|device|requires_grad|grad_fn|shape)=(\(.*?\)|[^,()]+)|[\s);])*")
@@ -26,7 +26,9 @@ _ONE = "Save the row player's payoffs alone."
 
 def plain_lines(path: Path, text: str) -> list[str]:
     """Without what a program prints around a table. Each line keeps its number."""
-    lines = ["" if _PROMPT.match(line) else line for line in _without_declarations(path, text).split("\n")]
+    lines = _without_declarations(path, text).split("\n")
+    output = ["" if _PROMPT.match(line) and line.count("[") == line.count("]") else line for line in lines]
+    lines = output if any(map(str.strip, output)) else lines
     if len(names := [k for k, line in enumerate(lines) if _NAME.match(line) and "sep=" not in line]) > 1:
         raise Sheet(path, "").error(names[1] + 1, "a second matrix starts here", _ONE)
     lines = unwrapped(["" if k in names else line for k, line in enumerate(lines)])

@@ -15,7 +15,11 @@ _ELISION = re.compile(r"(?:^|[\s,\[])(?:\.\.\.|[…⋮⋱])(?:$|[\s,\]])|reached
 def check_whole(path: Path, lines: Sequence[str]) -> None:
     for number, line in enumerate(lines, 1):
         is_suspect = "..." in line or "max.print" in line or not line.isascii()
-        if is_suspect and _ELISION.search(line.partition("#")[0]) and re.search(r"\d", line):
+        if (
+            is_suspect
+            and _ELISION.search(line.partition("#")[0])
+            and (re.search(r"\d", line) or line.lower() == line.upper())
+        ):
             advice = "Save all of it, with numpy.savetxt, DataFrame.to_csv, or write.csv in R."
             raise InputError(f"{path}, line {number}: part of the table was left out when it was printed\n    {advice}")
 
