@@ -14,9 +14,10 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from lemmacheck.files.cells import Form, exact, fault, nearest, shapes
+from lemmacheck.files.cells import SHAPE, Form, exact, fault, nearest, shapes
 from lemmacheck.files.headings import Wanted, advice, as_name
 from lemmacheck.files.logs import read_log
+from lemmacheck.files.tables import Progress
 from lemmacheck.language.errors import InputError, InputWarning
 
 _FLOAT64_DIGITS = 15  # those that it always gets right, of the 17 to 19 with which it is printed in full
@@ -103,18 +104,12 @@ def from_log(
     path: Path,
     names: Collection[str],
     aliases: Mapping[str, str] | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Data:
     """`aliases` gives names their headings, and so does a name in backticks. `progress` is told the share done."""
     report = progress or (lambda share: None)
     log = read_log(path, Wanted(names, aliases or {}), lambda share: report(share / 2))
-    found = {}
-    for name, cells in log.columns.items():
-        parts = []
-        for start in range(0, len(cells), _BATCH):
-            parts.append(shapes(cells[start : start + _BATCH]))
-            report((1 + (len(found) + start / len(cells)) / len(log.columns)) / 2)
-        found[name] = np.concatenate(parts)
+    found = _shapes(log.columns, lambda share: report((1 + share) / 2))
     formats = {name: _format(shape) for name, shape in found.items()}
     # A constant such as 0.9 says nothing of how many digits the program prints, so the other columns are asked.
     common = _Format(
@@ -137,6 +132,15 @@ def from_arrays(arrays: Mapping[str, Any], names: Collection[str], aliases: Mapp
 
 def _keys(arrays: Mapping[str, Any]) -> tuple[str, ...]:
     return tuple(str(key).strip() for key in arrays)
+
+
+def _shapes(columns: Mapping[str, Sequence[str]], progress: Progress) -> dict[str, NDArray[np.void]]:
+    found = {name: np.empty(len(cells), SHAPE) for name, cells in columns.items()}
+    for done, (name, cells) in enumerate(columns.items()):
+        for start in range(0, len(cells), _BATCH):
+            found[name][start : start + _BATCH] = shapes(cells[start : start + _BATCH])
+            progress((done + start / len(cells)) / len(columns))
+    return found
 
 
 def _format(shape: NDArray[np.void]) -> _Format:

@@ -61,7 +61,8 @@ def advice(name: str, headings: Sequence[str]) -> str:
     """For a name that has no column: the headings that fit it, or else all of them, and how to use one."""
     fitting = _fitting(name.strip("`"), headings)
     found = f"Did you mean {listed(fitting, ' or ')}?" if fitting else f"The headings are {listed(headings)}."
-    example = fitting[0] if fitting and len(fitting[0]) <= _LONGEST and "'" not in fitting[0] else "HEADING"
+    is_typable = fitting and len(fitting[0]) <= _LONGEST and fitting[0].isprintable() and "'" not in fitting[0]
+    example = fitting[0] if is_typable else "HEADING"
     alias = "NAME" if name.startswith("`") else name
     return f"{found}\n    Write a heading between backticks in the claim, or name it: --column '{alias}={example}'."
 
@@ -89,9 +90,13 @@ def _shared(one: str, other: str) -> int:
 
 
 def _fitting(name: str, headings: Sequence[str]) -> list[str]:
-    """Those that have all the words of the name, shortest first; failing that, those that are spelled much like it."""
+    """Those that have the name or all its words, shortest first; failing that, those that are spelled like it."""
     words = _words(name)
-    fitting = [heading for heading in headings if words and words <= _words(heading)]
+    fitting = [
+        heading
+        for heading in headings
+        if (words and words <= _words(heading)) or (len(name) > 2 and name.lower() in heading.lower())
+    ]
     return sorted(fitting, key=len) or get_close_matches(name, [h for h in headings if len(h) <= _LONGEST])
 
 

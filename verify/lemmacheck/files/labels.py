@@ -35,6 +35,8 @@ def layout(sheet: Sheet, written: Sequence[Row]) -> Layout:
     check_widths(sheet, body)
     if not header and titles and body[0].width < titles[-1].width <= body[0].width + body[0].blanks:
         raise sheet.error(titles[-1].line, f"there are no payoffs under {shown(titles[-1].cells[-1])}", "Fill them in.")
+    if _has_two_blocks(body):
+        sheet.note([body[len(body) // 2].line], "read as more rows of the same game, though it may be a second matrix.")
     for title in titles:
         note(f"{sheet.path}, line {title.line}: {shown(' '.join(title.cells).strip())} was skipped as a title.")
     payoffs = [row.rest for row in body] if labelled else body
@@ -66,6 +68,8 @@ def _without_size(sheet: Sheet, rows: list[Row]) -> list[Row]:
     if len(rows) < 3:
         return rows
     height, width = str(len(rows) - 1), str(rows[1].width)
+    if _has_two_blocks(rows[1:]) and rows[0].cells == [str(len(rows) // 2), width]:
+        raise sheet.error(rows[0].line, "this looks like the size of two matrices", "Save the row player's alone.")
     if rows[0].cells != [height, width] and not (rows[0].text == height == width):
         return rows
     if rows[0].width == rows[1].width and sheet.delimiter != " ":
@@ -74,6 +78,11 @@ def _without_size(sheet: Sheet, rows: list[Row]) -> list[Row]:
     way_out = f" If it holds payoffs, write {height}.0 for {height}." * (rows[0].width == rows[1].width)
     sheet.note([rows[0].line], f"read as the size of the game, {height} x {width}, and not as a row.{way_out}")
     return rows[1:]
+
+
+def _has_two_blocks(rows: Sequence[Row]) -> bool:
+    breaks = [k for k in range(1, len(rows)) if rows[k].line > rows[k - 1].line + 1]
+    return len(rows) > 2 and breaks == [len(rows) / 2]
 
 
 def _labels_first(sheet: Sheet, rows: list[Row]) -> list[Row]:

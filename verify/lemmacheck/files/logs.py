@@ -1,8 +1,8 @@
 """A log as one table, whether it is delimited text or a series of records."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, compress, count, islice
+from collections.abc import Iterator, Sequence
+from itertools import compress, count, islice
 from operator import itemgetter
 from pathlib import Path
 
@@ -10,10 +10,8 @@ from lemmacheck.files.cells import is_number, is_word
 from lemmacheck.files.headings import Wanted
 from lemmacheck.files.records import has_records, is_document, read_records
 from lemmacheck.files.sheets import JOINT, Marks, Row, Sheet, delimited, long_cells, table_text
-from lemmacheck.files.tables import Table
+from lemmacheck.files.tables import Progress, Table
 from lemmacheck.language.errors import InputError
-
-Progress = Callable[[float], None]
 
 _HEAD = 1_000  # rows, from which the layout is learned
 _BATCH = 500  # lines that are read at once; with many more, the garbage collector takes over
@@ -33,7 +31,8 @@ def read_log(path: Path, wanted: Wanted, progress: Progress = lambda share: None
         if not has_records(text, wanted):
             raise
     else:
-        if table.columns or not has_records(text, wanted):
+        is_plain = table.columns and not any("{" in heading for heading in table.headings)
+        if is_plain or not has_records(text, wanted):
             return table
     return read_records(path, text, wanted, progress)
 
@@ -117,7 +116,8 @@ class _Reader:
             progress(done / len(self.lines))
 
     def _one_by_one(self, done: int) -> tuple[list[int], list[list[str]], int]:
-        numbers, rows = [], []
+        numbers: list[int] = []
+        rows: list[list[str]] = []
         for written in self.sheet.rows(map(self.lines.__getitem__, range(done, len(self.lines))), done + 1):
             if written.line > done + _BATCH:
                 return numbers, rows, written.line - 1
@@ -136,7 +136,7 @@ class _Reader:
         if not row.fits(len(self.headings)) and not (self.is_open and all(map(is_number, row.cells[:2]))):
             expected = f"line {self.header.line} has {self.header.width} heading(s)"
             raise self.sheet.ragged(row, expected, "Give each row a cell for each heading.")
-        return list(islice(chain(row.cells, iter(str, None)), len(self.headings)))
+        return row.cells + [""] * (len(self.headings) - row.width)
 
 
 def _as_header(row: Row, width: int) -> Row:

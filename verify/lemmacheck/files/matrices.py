@@ -10,13 +10,18 @@ from lemmacheck.files.printouts import check_whole, unwrapped
 from lemmacheck.files.sheets import JOINT, Row, Sheet
 from lemmacheck.language.errors import InputError
 
-_PROMPT = re.compile(r"(>{1,3}|octave:\d+>|In \[\d+\]:)( |$)")
-_NAME = re.compile(r"\s*[A-Za-z_][\w.]* *=\s*$|\s*\d+[×x]\d+ [\w{} ]*([Mm]atrix|array)\S*\s*$")
-_LITERAL = re.compile(r"""\s*(?:>+ |Out\[\d+\]:\s*)?(?:[\w.]+\s*=\s*)?(?:[\w.]+\(\s*)*(?=\[(?!\d*,\d*\]\s+\S))""")
+_PROMPT = re.compile(r"(?:>{1,3}|octave:\d+>|In \[\d+\]:)( *$| [A-Za-z_](?!.*[,;\t|] *[-+]?[\d.]+$))")
+_NAME = re.compile(r"\s*(?!sep=)[A-Za-z_][\w.]* *=\s*$|\s*\d+[×x]\d+ [\w{} ]*([Mm]atrix|array)\S*\s*$")
+_LITERAL = re.compile(
+    r"\s*(?:>+ |Out\[\d+\]:\s*)?(?:[\w.]+\s*=\s*)?(?:(?i:(?:\w+\.)?(?:(?:as)?array|matrix|tensor))\(\s*)?"
+    r"(?=\[\s*(?:[^A-Za-z\s]|np\.|(?i:nan|inf|null)))"
+)
+_BRACKETED = re.compile(r"(?:\s*\[[^\[\];]+\],?){2,}+\s*")  # rows that were printed one at a time
 _TAIL = re.compile(r"(\s*,\s*(dtype|device|requires_grad|grad_fn|shape)=(\(.*?\)|[^,()]+)|[\s);])*")
 _SCALAR = re.compile(r"(?:np|numpy)\.\w+\(([^()]*)\)|\"([^\"]*)\"")
 _BLOCK = re.compile(r"\s*Columns? (\d+)(?: (?:through|to|and) (\d+))?:?\s*$")
 _FACTOR = re.compile(r"\s*1\.0+e([+-]\d{1,3}) +\*\s*$")
+_R_START = re.compile(r"\s*\[1,\] ")
 _R_LABEL = re.compile(r"^\s*\[\d+,\]|\[,\d+\]")
 _R_DPUT = re.compile(
     r"\s*structure\(c\(([^()]*)\),\s*\.?[dD]im\s*=\s*(?:c\((\d{1,9})L?,\s*(\d{1,9})L?\)|(\d):(\d))\)\s*"
@@ -27,17 +32,24 @@ _ONE = "Save the row player's payoffs alone."
 def plain_lines(path: Path, text: str) -> list[str]:
     """Without what a program prints around a table. Each line keeps its number."""
     lines = _without_declarations(path, text).split("\n")
-    output = ["" if _PROMPT.match(line) and line.count("[") == line.count("]") else line for line in lines]
-    lines = output if any(map(str.strip, output)) else lines
-    if len(names := [k for k, line in enumerate(lines) if _NAME.match(line) and "sep=" not in line]) > 1:
-        raise Sheet(path, "").error(names[1] + 1, "a second matrix starts here", _ONE)
-    lines = unwrapped(["" if k in names else line for k, line in enumerate(lines)])
-    return [_R_LABEL.sub("", line) for line in lines] if _is_from_r(lines) else lines
+    output, has_begun = [], False
+    for line in lines:
+        prompt = _PROMPT.match(line) if line.count("[") == line.count("]") else None
+        output.append("" if prompt and not (has_begun and prompt[1].strip()) else line)
+        has_begun = has_begun or bool(output[-1].strip())
+    lines = unwrapped(output if has_begun else lines)
+    for pattern in (_NAME, _R_START):
+        if len(starts := [k for k, line in enumerate(lines, 1) if pattern.match(line)]) > 1:
+            raise Sheet(path, "").error(starts[1], "a second matrix starts here", _ONE)
+    is_from_r = any(map(_R_START.match, lines)) or any(line.lstrip().startswith("[,1]") for line in lines)
+    return ["" if _NAME.match(line) else _R_LABEL.sub("", line) if is_from_r else line for line in lines]
 
 
 def notated(sheet: Sheet, lines: Sequence[str]) -> list[Row] | None:
     """The rows, if they are written in brackets or as MATLAB displays them, and so have no labels."""
     text = "\n".join(re.split(r"[#%]", line, maxsplit=1)[0] if "#" in line or "%" in line else line for line in lines)
+    if _BRACKETED.fullmatch(text):
+        text = f"[{text}]"
     if start := _LITERAL.match(text):
         return _literal(sheet, text, start.end())
     check_whole(sheet.path, lines)
@@ -67,16 +79,12 @@ def _without_declarations(path: Path, text: str) -> str:
     return text.replace(last[0], "\n" * last[0].count("\n"))
 
 
-def _is_from_r(lines: Sequence[str]) -> bool:
-    first = [line.split(maxsplit=1)[0] for line in lines if line.strip()][:2]
-    return "[,1]" in first or "[1,]" in first
-
-
 def _literal(sheet: Sheet, text: str, start: int) -> list[Row]:
     """[[1, 2], [3, 4]] and [[1 2] [3 4]] have brackets around each row; [1 2; 3 4] ends one at `;` or a new line."""
     is_nested = text[start + 1 :].lstrip().startswith("[")
     check_whole(sheet.path, (text if is_nested else re.sub(r"\.\.\. *$", "", text, flags=re.MULTILINE)).split("\n"))
-    rows, depth, line = [], 0, text.count("\n", 0, start) + 1
+    rows: list[Row] = []
+    depth, line = 0, text.count("\n", 0, start) + 1
     pieces = r"[\[\]]|[^\[\]]+" if is_nested else r"[\[\];\n]|(?:\.\.\. *\n|[^\[\];\n])++"
     for match in re.compile(pieces).finditer(text, start):
         piece = match[0]
@@ -85,10 +93,9 @@ def _literal(sheet: Sheet, text: str, start: int) -> list[Row]:
             raise sheet.error(line, "the array has more than two dimensions, or holds two matrices", _ONE)
         if not depth:
             if not _TAIL.fullmatch(rest := text[match.end() :]):
-                line += rest.count("\n", 0, len(rest) - len(rest.lstrip("; \n)")))
-                raise sheet.error(
-                    line, f"{shown(rest.strip('; ' + chr(10)).partition(chr(10))[0])} follows the matrix", _ONE
-                )
+                extra = rest.lstrip("; \n)")
+                line += rest.count("\n") - extra.count("\n")
+                raise sheet.error(line, f"{shown(extra.splitlines()[0])} follows the matrix", _ONE)
             return rows
         if piece.strip("[],; \t\n"):
             if depth <= is_nested:

@@ -59,7 +59,9 @@ def unwrapped(lines: Sequence[str]) -> list[str]:
         if any(label != labels[k % height] for k, label in enumerate(labels) if k % height):
             continue
         rows = [lines[k].rstrip("\\ ").split() for k in filled]
-        if all(len(row) == len(rows[k - k % height]) + 1 for k, row in enumerate(rows) if k % height):
+        headings = [heading for row in rows[::height] for heading in row]
+        is_even = all(len(row) == len(rows[k - k % height]) + 1 for k, row in enumerate(rows) if k % height)
+        if is_even and len(set(headings)) == len(headings):
             joined = [""] * len(lines)
             for k, row in enumerate(rows):
                 joined[filled[k % height]] += " " + " ".join(row[k >= height and k % height > 0 :])

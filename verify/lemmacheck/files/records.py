@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from lemmacheck.files.cells import is_number
 from lemmacheck.files.headings import Wanted, listed
 from lemmacheck.files.sheets import JOINT, Sheet
-from lemmacheck.files.tables import Table
+from lemmacheck.files.tables import Progress, Table
 from lemmacheck.language.errors import InputError, note
 
 Record = Mapping[str, Any]
@@ -22,7 +22,9 @@ JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, stri
 
 _DOCUMENT = re.compile(r"""\s*(\{\s*["'}]|\[\s*[\[{\]])""")
 _RECORD = re.compile(r"""\{\s*(?:"[^"\n]*"|'[^'\n]*')\s*:""")
+_PRINTED = re.compile(rf'(?![#%])[^{{]*+(?<!["\t,;]){_RECORD.pattern}')  # neither in a comment nor in a cell
 _KEY = re.compile(r"""["']([^"'\n]{1,200})["']\s*:""")
+_JOINT = re.compile(r"\}[^,{}\])]*\{")  # between two records that were printed on one line
 _SCALARS = ("Wall time", "Step", "Value")  # TensorBoard's JSON has the columns of its CSV, without their headings
 _SHAPES = "Write a list of records, or an object with a list for each column."
 
@@ -41,15 +43,15 @@ def is_document(text: str) -> bool:
 
 
 def has_records(text: str, wanted: Wanted) -> bool:
-    """Whether text that starts otherwise has records with one of the names, or any that start a line."""
+    """Whether text that starts otherwise has records with one of the names, or any that end a line."""
     if "{" not in text:
         return False
-    lines = [line for line in text.split("\n") if _RECORD.search(line) and not line.startswith(("#", "%"))]
+    lines = [line for line in text.split("\n") if "{" in line and _PRINTED.match(line)]
     keys = {key for line in lines for key in _KEY.findall(line)}
-    return bool(wanted.count(keys)) or any(line.rstrip().endswith("}") and "\t" not in line for line in lines)
+    return bool(wanted.count(keys)) or any(line.rstrip().endswith("}") for line in lines)
 
 
-def read_records(path: Path, text: str, wanted: Wanted, progress: Callable[[float], None]) -> Table:
+def read_records(path: Path, text: str, wanted: Wanted, progress: Progress) -> Table:
     try:
         if (document := _document(path, text)) is None:
             lines, records = _lines(path, text, progress)
@@ -90,7 +92,7 @@ def _document(path: Path, text: str) -> Any:
     return None
 
 
-def _lines(path: Path, text: str, progress: Callable[[float], None]) -> tuple[list[int], list[Record]]:
+def _lines(path: Path, text: str, progress: Progress) -> tuple[list[int], list[Record]]:
     sheet, lines = Sheet(path, ""), text.split("\n")
     numbers, records, others, broken = [], [], [], []
     for number, line in enumerate(lines, 1):
@@ -117,8 +119,8 @@ def _record(line: str) -> list[Record]:
         try:
             record, end = JSON.raw_decode(line, match.start())
         except json.JSONDecodeError:
-            joint = re.compile(r"\}[^,{}\])]*\{|$").search(line, match.start())
-            end = line.rfind("}", 0, joint.end() if joint else None) + 1
+            joint = _JOINT.search(line, match.start())
+            end = 1 + (joint.start() if joint else line.rfind("}"))
             if not isinstance(record := _literal(line[match.start() : end]), dict):
                 return []
         records.append(record)
@@ -247,7 +249,7 @@ def _are(values: Any, kind: type) -> bool:
 
 
 def _flat(record: Record, prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
     return flat

@@ -19,9 +19,10 @@ MAX_BYTES = 250_000_000
 JOINT = "\x1f"  # between the cells of a row, which are kept as one string because a table may have millions
 
 _DELIMITERS = "\t;|, "
+_WRAPPING = re.compile(r"(?:\s*(?:```|//).*\n)+")  # a fence of Markdown, or comments above JSON
 _SAMPLE = 50  # lines, and cells of each, from which the delimiter is chosen
 # Neither #REF! nor a column that is headed # starts a comment.
-_MARK = re.compile(r"[ \t]*(?:#(?![A-Za-z/0]+[!?]|N/A|[,;\t])|%(?![,;]))[#% \t]*")
+_MARK = re.compile(r"[ \t]*(?:#(?![A-Za-z/0]+[!?]|N/A|[,;\t])|%(?![,;\t]))[#% \t]*")
 
 
 class Row(NamedTuple):
@@ -181,6 +182,8 @@ def table_text(path: Path, peek: bool = False) -> str:
     text = read_text(path, MAX_BYTES, peek).replace(JOINT, " ")
     for mark in "" if text.isascii() else INVISIBLE:
         text = text.replace(mark, "")
+    if wrapping := _WRAPPING.match(text):
+        text = "\n" * wrapping[0].count("\n") + text[wrapping.end() :].rstrip().removesuffix("```")
     return text
 
 

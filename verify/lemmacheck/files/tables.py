@@ -1,7 +1,9 @@
 """What every format of log becomes: headings, and the cells under those that were asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
+
+Progress = Callable[[float], None]  # is told the share that is done
 
 
 class Table(NamedTuple):
