@@ -109,6 +109,7 @@ def test_a_heading_is_not_cut_to_fit_a_name(tmp_path):
         ("# step loss\n1 0.5\n# step loss\n1 7.5", [0.5, 7.5], "line 3: the headings come again"),
         ("# the loss\n# step value\n1 0.5", [0.5], "line 1: this comment was read as the headings"),
         ("iter loss\n1 10 0.5\n2 20 7.5", [0.5, 7.5], "read as the names of the rows"),
+        ("# step loss\n1,0.5\n2,7.5", [0.5, 7.5], "the words of this comment"),
         ('% # columns="iter, loss"\n1 0.5 7.5', [0.5], "more cells than headings"),
     ],
 )

@@ -1,6 +1,7 @@
 """Which cells of a table are payoffs, and which are titles and labels. Words tell at once; numbers take evidence."""
 
 from collections.abc import Sequence
+from itertools import dropwhile
 from typing import NamedTuple
 
 from lemmacheck.files.cells import is_number, is_word, shown
@@ -87,7 +88,7 @@ def _has_two_blocks(rows: Sequence[Row]) -> bool:
 
 def _labels_first(sheet: Sheet, rows: list[Row]) -> list[Row]:
     """A last column of distinct words holds the labels, if the first does not."""
-    body = [row for row in rows if not _is_heading(row)]
+    body = list(dropwhile(_is_heading, rows))
     last = {row.text.rpartition(JOINT)[2] for row in body}
     if len(last) < max(2, len(body)) or not all(map(is_word, last)) or not all(is_number(row.first) for row in body):
         return rows

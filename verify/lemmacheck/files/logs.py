@@ -72,7 +72,7 @@ class _Reader:
     def _fit(self, rows: Sequence[Row]) -> int:
         """Headings that outnumber the cells of every row have been cut in the wrong places."""
         widest = max((row.width + row.blanks for row in rows if row.has_number), default=0)
-        headers = (_as_header(row, widest) for row in rows)
+        headers = (_as_header(row, rows[-1]) for row in rows)
         return max((self.wanted.count(row.cells) for row in headers if row.width <= widest or row.mark), default=0)
 
     def _headings(self, body: Sequence[Row]) -> tuple[str, ...]:
@@ -121,7 +121,7 @@ class _Reader:
         for written in self.sheet.rows(map(self.lines.__getitem__, range(done, len(self.lines))), done + 1):
             if written.line > done + _BATCH:
                 return numbers, rows, written.line - 1
-            if written.mark and _as_header(written, self.header.width).text == self.header.text:
+            if written.mark and written.written == self.header.written:
                 self.sheet.note([written.line], "the headings come again. The rows below were read as the same run.")
             elif row := self.marks.row(written, len(self.headings)):
                 numbers.append(row.line)
@@ -139,22 +139,23 @@ class _Reader:
         return row.cells + [""] * (len(self.headings) - row.width)
 
 
-def _as_header(row: Row, width: int) -> Row:
-    """Headings in a comment may have a delimiter of their own."""
+def _as_header(row: Row, data: Row) -> Row:
+    """Headings in a comment may have a delimiter of their own, if the rows of `data` plainly have another."""
     if row.mark and (declared := _DECLARED.search(row.written)):
         return row._replace(text=JOINT.join(map(str.strip, declared[1].split(","))))
-    for delimiter in (",", "|", ";", None) if row.mark else ():
-        if len(cells := row.written[len(row.mark) :].split(delimiter)) == width > 1:
-            return row._replace(text=JOINT.join(cell.strip().strip('"') for cell in cells))
+    if row.mark and not row.fits(data.width) and '"' not in row.written and len(data.text.split()) == data.width:
+        for delimiter in (",", "|", ";", None):
+            if len(cells := row.written[len(row.mark) :].split(delimiter)) == data.width > 1:
+                return row._replace(text=JOINT.join(map(str.strip, cells)))
     return row
 
 
 def _header(sheet: Sheet, head: Sequence[Row], wanted: Wanted) -> Row:
     """The row of words that has most of the names, and then the widest. A heading may also be a number, as 0.1 is."""
     if declared := next((row for row in head if row.mark and _DECLARED.search(row.written)), None):
-        return _as_header(declared, 0)
+        return _as_header(declared, head[-1])
     width = head[-1].width
-    found = {row: wanted.count(row.cells) for row in (_as_header(row, width) for row in head)}
+    found = {row: wanted.count(row.cells) for row in (_as_header(row, head[-1]) for row in head)}
     worded = [row for row in found if any(map(is_word, row.cells)) and (found[row] > 1 or not row.has_number)]
     if not any(found[row] or row.width >= width for row in worded):
         worded = [row for row in found if found[row] and row.width >= width][:1] or worded
@@ -169,4 +170,6 @@ def _header(sheet: Sheet, head: Sequence[Row], wanted: Wanted) -> Row:
     first = next((row.line for row in head if row.line > header.line and not row.mark), 0)
     if header.mark and any(header.line < row.line < first and row.width == header.width for row in worded):
         sheet.note([header.line], "this comment was read as the headings, though the next ones fit as well.")
+    elif header not in head and header.cells == header.written[len(header.mark) :].split():
+        sheet.note([header.line], "the words of this comment were read as the headings.")
     return header
