@@ -4,6 +4,7 @@ A scalar has the batch's shape, a vector is (d, *batch) and a matrix is (rows, c
 In a product write the vector first and the scalar second: mpmath is slow to decline an array.
 """
 
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -46,6 +47,18 @@ def concatenate(u: Vector, v: Vector) -> Vector:
         batch = np.broadcast_shapes(u.shape[1:], v.shape[1:])
         u, v = np.broadcast_to(u, (len(u), *batch)), np.broadcast_to(v, (len(v), *batch))
     return np.concatenate((u, v))
+
+
+def dense(values: Any) -> Any:
+    """A sparse matrix is known by its method, so that no library need be imported for it."""
+    if isinstance(values, np.ma.MaskedArray):
+        require(values.mask, "a masked entry has no value; give it one with `filled`")
+    return values.todense().view(np.ndarray) if hasattr(values, "todense") else values
+
+
+def require_count(name: str, count: Any) -> None:
+    require(not isinstance(count, Integral), f"{name} must be a whole number, not {count!r}")
+    require(count < 1, f"{name} must be at least 1, not {count}")
 
 
 def require(broken: Any, message: str) -> None:

@@ -10,6 +10,7 @@ GEOMETRIES = {
     "ball": lambda radius, **options: Ball(3, radius, **options),
     "box": lambda radius, **options: Box(2, radius, **options),
     "large-box": lambda radius, **options: Box(6, radius, **options),
+    "bounded-box": lambda radius, **options: Box(lower=[-9, 0, 2], upper=[-8, 0.5, 2], **options),
     "simplex": lambda radius, **options: Simplex(4, **options),
     "entropy": lambda radius, **options: Entropy(3, **options),
 }

@@ -3,17 +3,17 @@
 A comparison of balls is True only when it is certain, so each branch below is taken on True and never on False.
 """
 
+import copyreg
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
 from flint import arb, ctx, fmpq, fmpz
 
-from mirrorprox.arithmetic.base import Arithmetic, elementwise
-from mirrorprox.arrays import Scalar, Vector
+from mirrorprox.arithmetic.base import Arithmetic, builtin, elementwise
+from mirrorprox.arrays import Scalar, Vector, require_count
 
 # A rational iterate can double in length at every step.
 LONGEST_RATIONAL_BITS = 4096
@@ -24,6 +24,9 @@ class Balls(Arithmetic):
     """Values are fmpq while exact, otherwise arb. A ball that is not finite says nothing, and stays that way."""
 
     bits: int = 200
+
+    def __post_init__(self) -> None:
+        require_count("bits", self.bits)
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -40,7 +43,7 @@ class Balls(Arithmetic):
             return value
         if isinstance(value, int | fmpz):
             return fmpq(int(value))
-        exact = Fraction(value.item() if isinstance(value, np.generic) else value)
+        exact = Fraction(builtin(value))
         return fmpq(int(exact.numerator), int(exact.denominator))
 
     @elementwise
@@ -116,6 +119,16 @@ class Balls(Arithmetic):
             low, high = x[sweep % 2 : -1 : 2], x[sweep % 2 + 1 :: 2]
             low[...], high[...] = self.minimum(low, high), self.maximum(low, high)
         return x
+
+
+def _saved(ball: Any) -> tuple[Any, ...]:
+    """For pickle and deepcopy, which Arb lacks. The radius may come back a little larger, and never smaller."""
+    if not ball.is_finite():
+        return arb, ("nan",)
+    return arb, tuple(tuple(map(int, part.man_exp())) for part in (ball.mid(), ball.rad()))
+
+
+copyreg.pickle(arb, _saved)
 
 
 def _unknown(x: Any) -> bool:

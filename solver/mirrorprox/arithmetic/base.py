@@ -6,6 +6,7 @@ Code written with + - * / and these methods never branches on a value, so it run
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
@@ -94,6 +95,13 @@ class Arithmetic(ABC):
     def nearby(self, x: Any) -> Any:
         """An exact number close to x, for a shift that cancels and so should add no uncertainty."""
         return x
+
+
+def builtin(value: Any) -> Any:
+    """One of NumPy's numbers as one of Python's, with the same value. No float holds a long double."""
+    if isinstance(value, np.longdouble):
+        return Fraction(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def elementwise(method: Callable[..., Any]) -> Callable[..., Any]:

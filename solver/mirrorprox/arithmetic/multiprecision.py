@@ -1,17 +1,18 @@
 """mpmath at any precision."""
 
+import copyreg
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import mpmath
 import numpy as np
-from mpmath.libmp import from_man_exp, round_nearest
+from mpmath.libmp import MPZ, from_man_exp, round_nearest
 
-from mirrorprox.arithmetic.base import Arithmetic, elementwise
-from mirrorprox.arrays import Matrix, Scalar
+from mirrorprox.arithmetic.base import Arithmetic, builtin, elementwise
+from mirrorprox.arrays import Matrix, Scalar, require_count
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,16 @@ class Multiprecision(Arithmetic):
 
     digits: int = 50
 
+    def __post_init__(self) -> None:
+        require_count("digits", self.digits)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "context"}
+
     @cached_property
     def context(self) -> Any:
-        """A context of its own, so that mpmath's global precision neither matters nor changes."""
-        context = mpmath.mp.clone()
-        context.dps = self.digits
-        return context
+        """Not mpmath's global one, whose precision therefore neither matters nor changes."""
+        return _context(int(self.digits))
 
     @property
     def epsilon(self) -> Scalar:
@@ -34,9 +39,9 @@ class Multiprecision(Arithmetic):
     def number(self, value: Any) -> Scalar:
         if type(value) is self.context.mpf:
             return value
-        if isinstance(value, Fraction):
+        if isinstance(value := builtin(value), Fraction):
             return self.context.fdiv(value.numerator, value.denominator)
-        return self.context.mpf(value.item() if isinstance(value, np.generic) else value)
+        return self.context.mpf(value)
 
     @elementwise
     def array(self, values: Any) -> Any:
@@ -98,6 +103,19 @@ class Multiprecision(Arithmetic):
         exponents = [number._mpf_[2] for number in numbers]
         bits = -max(min(exponents), max(exponents) - 2 * self.context.prec - 2200)
         return fixed(numbers, bits), bits
+
+
+@cache
+def _context(digits: int) -> Any:
+    """Each context has its own class of numbers, which pickle cannot find by name. The digits find it."""
+    context = mpmath.mp.clone()
+    context.dps = digits
+    copyreg.pickle(context.mpf, lambda number: (_restored, (digits, *map(int, number._mpf_))))
+    return context
+
+
+def _restored(digits: int, negative: int, mantissa: int, exponent: int, length: int) -> Scalar:
+    return _context(digits).make_mpf((negative, MPZ(mantissa), exponent, length))
 
 
 def fixed(numbers: Iterable[Scalar], bits: int) -> list[int]:

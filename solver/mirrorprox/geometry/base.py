@@ -1,6 +1,7 @@
 """What the algorithm and the problems ask of a geometry."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from copy import copy
 from functools import cached_property
 from typing import Any, Self
@@ -8,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from mirrorprox.arithmetic import Arithmetic, Multiprecision
-from mirrorprox.arrays import Scalar, Vector, require
+from mirrorprox.arrays import Scalar, Vector, dense, require, require_count
 
 FIFTY_DIGITS = Multiprecision()
 
@@ -20,8 +21,8 @@ class Geometry(ABC):
     """
 
     def __init__(self, dimension: int, *, arithmetic: Arithmetic = FIFTY_DIGITS, batch_axes: int = 0) -> None:
-        require(dimension < 1, f"the dimension must be at least 1, not {dimension}")
-        self.dimension = dimension
+        require_count("the dimension", dimension)
+        self.dimension = int(dimension)
         self.arithmetic = arithmetic
         self.batch_axes = batch_axes
 
@@ -36,7 +37,7 @@ class Geometry(ABC):
 
     def parameter(self, name: str, values: Any, *shape: int) -> Any:
         """Numbers in this geometry's arithmetic and layout; `shape` is what precedes the batch axes."""
-        array = self.arithmetic.array(values)
+        array = self._numbers(name, dense(values))
         found, batch = np.shape(array)[: len(shape)], np.shape(array)[len(shape) :]
         missing = self.batch_axes - len(batch)
         require(
@@ -44,6 +45,14 @@ class Geometry(ABC):
             f"{name} has shape {np.shape(array)}; expected {shape} and at most {self.batch_axes} batch axes",
         )
         return array.reshape(shape + (1,) * missing + batch) if shape else array
+
+    def _numbers(self, name: str, values: Any) -> Any:
+        """In a batch, a member that is not finite spoils only its own results, so it is let through."""
+        with suppress(TypeError, ValueError, OverflowError), np.errstate(invalid="ignore"):
+            array = self.arithmetic.array(values)
+            if self.batch_axes or not np.any(array - array != 0):
+                return array
+        raise ValueError(f"{name} must be finite and real, not {values!r:.60}")
 
     def filled(self, value: Any) -> Vector:
         """The vector with this value in every coordinate."""
@@ -78,6 +87,10 @@ class Geometry(ABC):
     @abstractmethod
     def support(self, g: Vector) -> Scalar:
         """The maximum over K of g.x."""
+
+    def magnitude(self, g: Vector) -> Scalar:
+        """The maximum over K of the sum of |g_i x_i|, to which the rounding of g.x is proportional."""
+        return self.support(self.arithmetic.abs(g))
 
     @abstractmethod
     def maximiser(self, g: Vector) -> Vector:

@@ -70,6 +70,10 @@ class Product(Geometry):
         u, v = self.split(g)
         return self.first.support(u) + self.second.support(v)
 
+    def magnitude(self, g: Vector) -> Scalar:
+        u, v = self.split(g)
+        return self.first.magnitude(u) + self.second.magnitude(v)
+
     def maximiser(self, g: Vector) -> Vector:
         u, v = self.split(g)
         return self.join(self.first.maximiser(u), self.second.maximiser(v))

@@ -55,5 +55,5 @@ def _corner_images(matrix: Matrix, source: Geometry) -> Matrix | None:
     if isinstance(source, Box) and source.dimension <= LARGEST_ENUMERATED_BOX:
         signs = list(product((-1, 1), repeat=source.dimension))
         corners = transpose(source.parameter("corners", signs, len(signs), source.dimension))
-        return compose(matrix, corners) * source.radius
+        return compose(matrix, corners * source.half_widths[:, None] + source.start[:, None])
     return None

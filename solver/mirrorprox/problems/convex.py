@@ -21,7 +21,7 @@ class Convex(Problem):
 
     def __init__(self, geometry: Geometry, factor: Any, target: Any, slope: Any) -> None:
         self.geometry = geometry
-        self.factor = geometry.parameter("the factor", factor, len(factor), geometry.dimension)
+        self.factor = geometry.parameter("the factor", factor, *np.shape(factor)[:1], geometry.dimension)
         self.target = geometry.parameter("the target", target, geometry.dimension)
         self.slope = geometry.parameter("the slope", slope)
         require(self.slope < 0, "the slope must not be negative")

@@ -15,10 +15,11 @@ from mirrorprox.arithmetic import FLOAT64, Arithmetic, Multiprecision
 from mirrorprox.arrays import Scalar, Vector, require
 from mirrorprox.geometry import Geometry
 from mirrorprox.problems import Game
-from mirrorprox.solving.averages import Average, Averages
+from mirrorprox.solving.averages import Average, Averages, Scale
 
 Method = Literal["default", "paper"]
 
+FEWEST_DIGITS = 15
 DEFAULT_STEPS = 100_000
 DEFAULT_GAP = 1e-4  # of the problem's scale
 
@@ -34,7 +35,7 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """If F is monotone, and its values are taken as exact, then F(u).(point - u) <= gap for every u in K."""
+    """If F is monotone, and its values are as precise as they look, then F(u).(point - u) <= gap for every u in K."""
 
     point: Vector
     gap: Scalar | None  # None for a noisy operator, and before the first step is done
@@ -65,7 +66,7 @@ def check_options(gap: Any, steps: Any, method: str, digits: Any) -> Arithmetic:
         wrong = count is not None and not (isinstance(count, Integral) and int(count) >= 1)
         require(wrong, f"{name} must be a positive integer, not {count}")
     require(method not in ("default", "paper"), f'method must be "default" or "paper", not "{method}"')
-    return FLOAT64 if digits is None else Multiprecision(max(int(digits), 15))
+    return FLOAT64 if digits is None else Multiprecision(max(int(digits), FEWEST_DIGITS))
 
 
 def stack(steps: Sequence[Step]) -> Step:
@@ -77,9 +78,10 @@ def stack(steps: Sequence[Step]) -> Step:
 class Driver:
     """Solves with an operator that is known to be sound. A subclass may look out for faults."""
 
-    def __init__(self, run: Run, oracle: Oracle, scale: float, method: Method, watch: Watcher | None) -> None:
+    def __init__(self, run: Run, oracle: Oracle, scale: Scale, method: Method, watch: Watcher | None) -> None:
         self.run, self.oracle, self.scale, self.method, self.watch = run, oracle, scale, method, watch
         self.steps = 0
+        self.error: Scalar = 0  # of an operator that is less precise than the run
         self.best: tuple[Average, Run] | None = None
 
     def solve(self, gap: Scalar | None, steps: int) -> Solution:
@@ -117,7 +119,7 @@ class Driver:
                 block = stack(list(islice(source, min(1 + t // 10, longest, limit - self.steps))))
                 t += len(block.eta)
                 self._inspect(block)
-                yield block, averages.add(block)
+                yield block, averages.add(block, self.error)
                 if self._was_too_bold(block):
                     self.run = replace(self.run, G0=G0 * 2)
 

@@ -10,7 +10,18 @@ from mirrorprox.algorithm import Oracle
 from mirrorprox.arithmetic import Arithmetic
 from mirrorprox.arrays import Vector
 from mirrorprox.problems import Game
-from mirrorprox.solving.driver import DEFAULT_GAP, DEFAULT_STEPS, Driver, Method, Reason, Run, Watcher, check_options
+from mirrorprox.solving.averages import Scale
+from mirrorprox.solving.driver import (
+    DEFAULT_GAP,
+    DEFAULT_STEPS,
+    FEWEST_DIGITS,
+    Driver,
+    Method,
+    Reason,
+    Run,
+    Watcher,
+    check_options,
+)
 from mirrorprox.solving.payoffs import Payoffs, Strategy, exactly, typical_difference
 from mirrorprox.solving.strategies import strategies
 
@@ -63,7 +74,7 @@ def solve_game(
     game = Game(K, -table.scaled(arithmetic))  # in the paper the first player minimises
     G0 = game.G if method == "paper" else arithmetic.number(max(scale, _LEAST_G0))
     aim = None if target is None else arithmetic.number(min(target / table.unit, _LARGEST_GAP))
-    found = Driver(Run(K, G0, game=game), _operator(game), float(scale), method, watch).solve(
+    found = Driver(Run(K, G0, game=game), _operator(game), Scale(float(scale)), method, watch).solve(
         aim, steps or DEFAULT_STEPS
     )
     row, column = (_strategy(part, arithmetic, digits) for part in K.split(found.point))
@@ -109,7 +120,7 @@ def _operator(game: Game) -> Oracle:
 
 def _strategy(point: Vector, arithmetic: Arithmetic, digits: int | None) -> Strategy:
     """Probabilities that sum to exactly 1, and that can be written as float64, or as decimals, without loss."""
-    whole = 2**53 if digits is None else 10 ** max(digits, 15)
+    whole = 2**53 if digits is None else 10 ** max(digits, FEWEST_DIGITS)
     shares = [int(share + 0.5) for share in point * arithmetic.number(whole)]
     shares[np.argmax(point)] += whole - sum(shares)
     return tuple(Fraction(share, whole) for share in shares)

@@ -9,9 +9,21 @@ import mpmath
 import numpy as np
 
 from mirrorprox.algorithm import Step
+from mirrorprox.arithmetic import FLOAT64
 from mirrorprox.arrays import Scalar, Vector, require
 from mirrorprox.geometry import Geometry
-from mirrorprox.solving.driver import DEFAULT_GAP, DEFAULT_STEPS, Driver, Method, Run, Solution, Watcher, check_options
+from mirrorprox.solving.averages import Scale
+from mirrorprox.solving.driver import (
+    DEFAULT_GAP,
+    DEFAULT_STEPS,
+    FEWEST_DIGITS,
+    Driver,
+    Method,
+    Run,
+    Solution,
+    Watcher,
+    check_options,
+)
 from mirrorprox.solving.oracle import Guarded
 
 
@@ -35,23 +47,45 @@ def solve(
     """
     K = geometry.using(check_options(gap, steps, method, digits))
     require(K.batch_axes != 0, "solve takes one problem, so the geometry must have no batch axes")
-    require(K.range <= 0, "K has only one point, so there is nothing to solve")
+    _require_moderate(K)
     require(G0 is not None and not 0 < G0 < inf, f"G0 must be a positive number, not {G0}")
-    # The operator may call mpmath's own functions.
-    with mpmath.workdps(digits or mpmath.mp.dps):
+    # The operator may call mpmath's own functions, which must be as precise as the run.
+    with mpmath.workdps(max(digits or mpmath.mp.dps, FEWEST_DIGITS)):
         oracle = Guarded(operator, K, noisy)
         values = _probe(oracle)
-        spread = K.arithmetic.max(K.support(values) + K.support(-values))
+        spreads, scale = K.support(values) + K.support(-values), _scale(K, values)
+        spread = K.arithmetic.max(spreads)
         G0 = _first_G0(K, values, spread, method == "paper" or oracle.noisy) if G0 is None else _scaled(oracle, G0)
         require(not 1e-150 <= G0 <= 1e150, "G0 must be nearer to the size of the operator, since it is squared")
         if gap is not None:
             gap = _scaled(oracle, gap)
         elif steps is None:
-            gap = spread * DEFAULT_GAP
+            gap = _default_gap(K, spreads, scale)
         run = Run(K, G0, oracle.unit, bool(oracle.noisy))
-        solution = _Wary(run, oracle, method, watch, values).solve(gap, steps or DEFAULT_STEPS)
+        solution = _Wary(run, oracle, scale, method, watch, values[:, :1]).solve(gap, steps or DEFAULT_STEPS)
     solution.point.flags.writeable = False
     return solution
+
+
+def _require_moderate(K: Geometry) -> None:
+    with np.errstate(over="ignore"):
+        require(K.range <= 0, "K has only one point, or is too small to tell from one, so there is nothing to solve")
+        require(K.range > 1e300, "K is too large, since its size is squared: rescale the variables")
+
+
+def _scale(K: Geometry, values: Vector) -> Scale:
+    """The values are those halfway to the boundary, so they are doubled."""
+    sizes = abs(values.astype(float))
+    return Scale(float(K.using(FLOAT64).magnitude(sizes[:, 0])), 2 * sizes.max(axis=1, keepdims=True))
+
+
+def _default_gap(K: Geometry, spreads: Vector, scale: Scale) -> Scalar:
+    """A share of what there is to gain at the start, unless that is only rounding.
+
+    Far out in a roomy K, F is so large that beside it the start would pass for a solution.
+    """
+    is_solved = spreads[0] <= 1e-9 * scale.at(K.point(K.start)[:, None]).item()
+    return (K.arithmetic.max(spreads) if is_solved else spreads[0]) * DEFAULT_GAP
 
 
 def _probe(oracle: Guarded) -> Vector:
@@ -69,8 +103,10 @@ def _probe(oracle: Guarded) -> Vector:
     # The algorithm squares F, so a very large or small one is divided by a power of 2, which changes no digit.
     exponent = frexp(abs(values).max())[1]
     oracle.unit = ldexp(1, exponent - 1) if abs(exponent) > 200 else 1.0
-    values = values / oracle.unit
     columns = np.column_stack(points)
+    oracle.precision.note_points(columns)
+    oracle.precision.observe(values)
+    values = values / oracle.unit
     oracle.listen(columns, values)
     oracle.require_monotone([0] * len(points), columns, values, columns[:, :1], values[:, :1])
     return values
@@ -88,11 +124,13 @@ def _scaled(oracle: Guarded, value: Any) -> Scalar:
 
 
 class _Wary(Driver):
-    """Looks out for noise, and for an operator that is not monotone."""
+    """Looks out for noise, for low precision, and for an operator that is not monotone."""
 
-    def __init__(self, run: Run, oracle: Guarded, method: Method, watch: Watcher | None, probes: Vector) -> None:
-        super().__init__(run, self._ask, float(run.geometry.support(abs(probes)).max()), method, watch)
-        self.guarded, self.at_start = oracle, probes[:, :1]
+    def __init__(
+        self, run: Run, oracle: Guarded, scale: Scale, method: Method, watch: Watcher | None, at_start: Vector
+    ) -> None:
+        super().__init__(run, self._ask, scale, method, watch)
+        self.guarded, self.at_start = oracle, at_start
         self.y = self.start = run.geometry.point(run.geometry.start)[:, None]
 
     def _ask(self, x: Vector) -> Vector:
@@ -108,11 +146,19 @@ class _Wary(Driver):
         self.guarded.require_monotone(numbers, block.x, block.g, y[:, :-1], block.M)
         self.guarded.require_monotone(numbers, block.x, block.g, self.start, self.at_start)
         self.y = y[:, -1:]
+        self._note_precision(block.g)
         self._note_noise()
 
     def _confirm(self, block: Step) -> None:
         self.guarded.listen(block.x[:, -16:], block.g[:, -16:])
         self._note_noise()
+
+    def _note_precision(self, values: Vector) -> None:
+        self.guarded.precision.observe(values * self.run.unit)
+        error = self.guarded.precision.error
+        if error > self.error:
+            self.best = None  # its gap allowed for less
+        self.error = error
 
     def _note_noise(self) -> None:
         if self.guarded.noisy and not self.run.noisy:

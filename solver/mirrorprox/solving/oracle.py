@@ -7,6 +7,7 @@ import numpy as np
 
 from mirrorprox.arrays import Vector, dot
 from mirrorprox.geometry import Geometry
+from mirrorprox.solving.precision import Precision
 
 ACCURACY = 1e-5
 """The operator's own rounding is unknown. We allow it this share of its size: about 100 roundings in float32."""
@@ -30,6 +31,7 @@ class Guarded:
         self.operator, self.geometry, self.noisy = operator, geometry, noisy
         self.step = 0
         self.unit = 1.0
+        self.precision = Precision(geometry.arithmetic.epsilon)
         self._size = 0.0
 
     def __call__(self, x: Vector) -> Vector:
@@ -53,6 +55,7 @@ class Guarded:
             raise OperatorError(f"returned shape {array.shape}; expected ({self.geometry.dimension},)", self.step)
         if not finite[first := finite.argmin()]:
             raise OperatorError(f"returned {array[first]} in coordinate {first}", self.step)
+        self.precision.note_type(array.dtype)
         return self.geometry.arithmetic.array(array)
 
     def listen(self, points: Vector, values: Vector) -> None:

@@ -3,25 +3,29 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from math import isqrt
 from typing import Any
 
+import mpmath
 import numpy as np
 from mpmath.libmp import to_rational
 
 from mirrorprox.arithmetic import FLOAT64, Arithmetic
-from mirrorprox.arrays import Matrix, require
+from mirrorprox.arithmetic.base import builtin
+from mirrorprox.arrays import Matrix, dense, require
 
 Strategy = tuple[Fraction, ...]
+
+_NATIVE = int, float, np.bool_, np.integer, np.floating
 
 
 def exactly(number: Any) -> Fraction:
     if type(number) is Fraction:
         return number
     if hasattr(number, "_mpf_"):
+        require(not mpmath.isfinite(number), f"{number} is not finite")
         return Fraction(*map(int, to_rational(number._mpf_)))
     # A Fraction made of NumPy's integers would wrap round.
-    return Fraction(number.item() if isinstance(number, np.generic) else number)
+    return Fraction(builtin(number))
 
 
 _fractions = np.frompyfunc(exactly, 1, 1)
@@ -39,11 +43,11 @@ class Payoffs:
     @staticmethod
     def of(rows: Any) -> "Payoffs":
         exact = _matrix(rows)
-        with suppress(OverflowError):
+        with suppress(OverflowError), np.errstate(over="ignore"):
             rough = exact.astype(float, copy=False)
             if abs(rough).max() < 1e30 and typical_difference(rough) > max(1e-30, abs(_median(rough)) / 10):
                 return Payoffs(exact, rough)
-        return _rescaled(_fractions(exact))
+        return _rescaled(exact)
 
     def scaled(self, arithmetic: Arithmetic) -> Matrix:
         if arithmetic == FLOAT64:
@@ -59,8 +63,9 @@ class Payoffs:
         estimates = self.rough @ weights * sign
         doubts = abs(self.rough) @ weights * (len(strategy) + 4) * FLOAT64.epsilon + 1e-150
         contenders = self.exact[estimates + doubts >= (estimates - doubts).max()]
-        played = [(j, weight) for j, weight in enumerate(strategy) if weight]
-        return sign * max(sign * _total([(exactly(row[j]), weight) for j, weight in played]) for row in contenders)
+        played = np.array(strategy) != 0
+        terms = ([(exactly(row[j]), strategy[j]) for j in np.flatnonzero(played & (row != 0))] for row in contenders)
+        return sign * max(sign * _total(products) for products in terms)
 
 
 def typical_difference(rough: Matrix) -> float:
@@ -71,25 +76,54 @@ def typical_difference(rough: Matrix) -> float:
 
 
 def _matrix(rows: Any) -> Matrix:
-    numeric = isinstance(rows, np.ndarray) and rows.dtype in (float, int) and np.isfinite(rows).all()
-    matrix = np.asarray(rows, dtype=None if numeric else object)
+    """In floats where they hold the payoffs exactly, since a million Fractions take longer to make than to solve."""
+    rows = dense(rows)
+    matrix = np.asarray(rows, dtype=None if isinstance(rows, np.ndarray) else object)
     require(matrix.ndim != 2 or not matrix.size, "the payoffs must be a matrix with at least one entry")
-    try:
-        return matrix if numeric else _fractions(matrix)
-    except (TypeError, ValueError, OverflowError):
-        raise ValueError("every payoff must be a finite number") from None
+    kinds = set(map(type, matrix.flat)) if matrix.dtype == object else {matrix.dtype.type}
+    with suppress(TypeError, ValueError, OverflowError, ZeroDivisionError):
+        if not all(issubclass(kind, _NATIVE) for kind in kinds):
+            return _fractions(matrix)
+        if (floats := _floats(matrix, kinds)) is None:
+            return matrix.astype(object) if matrix.dtype.kind in "iu" or kinds == {int} else _fractions(matrix)
+        if np.isfinite(floats).all():
+            return floats
+    raise ValueError("every payoff must be a finite number")
+
+
+def _floats(matrix: Matrix, kinds: set[type]) -> Matrix | None:
+    """None if an integer among the payoffs may be too long for a float."""
+    with suppress(OverflowError):
+        floats = matrix.astype(np.longdouble if np.longdouble in kinds else float, copy=False)
+        if all(issubclass(kind, float | np.floating) for kind in kinds) or abs(floats).max() < 2**53:
+            return floats
+    return None
 
 
 def _rescaled(exact: Matrix) -> Payoffs:
+    """The unit is a power of 2, so floats are rounded only where the offset is taken away."""
     offset = _median(exact)
-    differences = exact - offset
+    with np.errstate(over="ignore"):
+        differences = exact - offset
     sizes = abs(differences[differences != 0])
     if not sizes.size:
-        return Payoffs(exact, np.zeros(exact.shape), offset)
+        return Payoffs(exact, np.zeros(exact.shape), exactly(offset))
+    if (largest := sizes.max()) == np.inf:
+        return _rescaled(_fractions(exact))
     # The squares of both the usual and the largest entry should fit in float64, and the latter must.
-    largest = sizes.max()
-    unit = largest / min(isqrt(int(largest / _median(sizes))), 10**150)
-    return Payoffs(exact, (differences / unit).astype(float), offset, unit)
+    top, usual = _exponent(largest), _exponent(_median(sizes))
+    power = top - min((top - usual) // 2, 498)
+    if exact.dtype == object:
+        scaled = differences / 2**power if power >= 0 else differences * 2**-power
+    else:
+        scaled = np.ldexp(differences, -power)
+    return Payoffs(exact, scaled.astype(float, copy=False), exactly(offset), Fraction(2) ** power)
+
+
+def _exponent(size: Any) -> int:
+    """Within 1 of the logarithm to base 2."""
+    ratio = exactly(size)
+    return ratio.numerator.bit_length() - ratio.denominator.bit_length()
 
 
 def _sample(entries: Any) -> Any:

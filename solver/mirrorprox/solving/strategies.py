@@ -52,11 +52,11 @@ class _InOnePass(_Quick):
 class _InIntegers(_Quick):
     """For mpmath. A logarithm needs only absolute accuracy, so a state is kept in fixed point: a list per player."""
 
+    arithmetic: Multiprecision
+
     def __init__(self, first: Entropy, second: Entropy) -> None:
         super().__init__(first, second)
-        assert isinstance(self.arithmetic, Multiprecision)
-        self.context = self.arithmetic.context
-        self.bits = self.context.prec + _GUARD_BITS
+        self.bits = self.arithmetic.context.prec + _GUARD_BITS
         self.ranges = fixed([first.range, second.range], self.bits)
         self.start = [[0] * first.dimension, [0] * second.dimension]
 
@@ -74,7 +74,7 @@ class _InIntegers(_Quick):
 
     def _softmax(self, logits: list[int]) -> list[Scalar]:
         """Each weight keeps its power of 2 apart, so a small probability has all its digits."""
-        bits, precision, make = self.bits, self.context.prec, self.context.make_mpf
+        bits, precision, make = self.bits, self.arithmetic.context.prec, self.arithmetic.context.make_mpf
         log2 = ln2_fixed(bits)
         parts = (divmod(logit, log2) for logit in logits)
         weights = [(exp_fixed(rest, bits, log2), int(power)) for power, rest in parts]
@@ -85,5 +85,5 @@ class _InIntegers(_Quick):
         ]
 
     def squared_norm(self, x: Vector) -> Scalar:
-        u, v = (self.context.fsum(part, absolute=True) for part in self.split(x.tolist()))
+        u, v = (self.arithmetic.context.fsum(part, absolute=True) for part in self.split(x.tolist()))
         return self._weighted(u * u, v * v)
