@@ -16,6 +16,8 @@ RECURRING = {
     "vars": {"n": "int"},
 }
 QUIET = {"show": "dual(g[1]) <= G0", "about": "mirror-prox"}
+EXCESS = {"show": "E(sin(V[1])) <= 0", "let": ["V[1] = dual(g[1])"], "about": "noisy-mirror-prox"}
+WHOLE = {"show": "forall(k=1..n, sin(pi*k) = 0)", "vars": {"n": "int"}}
 
 
 @pytest.fixture
@@ -38,6 +40,7 @@ def outcome(stated):
         (CENTRED, {"show": "E(dual(Z[1] - centre)) <= 1", "about": "martingale"}),
         (RECURRING, {**RECURRING, "show": "sin(S[n]) <= 1/2"}),
         (QUIET, {**QUIET, "about": "smooth-mirror-prox"}),
+        (WHOLE, {"show": "sin(pi*n) = 0", "given": ["n >= 1"]}),
     ],
 )
 def test_an_instance_is_found_and_cited(outcome, premise, goal):
@@ -80,6 +83,21 @@ def test_an_instance_is_found_and_cited(outcome, premise, goal):
             {"show": "dual(g[1]) <= 1", "given": ["Z[1] <= 1"], "about": "noisy-mirror-prox"},
             {"show": "E(dual(g[1])) <= 1", "given": ["Z[1] <= 1"], "about": "noisy-mirror-prox"},
             id="a hypothesis about one run only",
+        ),
+        pytest.param(
+            EXCESS,
+            {**EXCESS, "let": [], "given": ["V[1] = dual(g[1])"], "vars": {"V": "real[1..1]"}},
+            id="a definition that holds on one run only",
+        ),
+        pytest.param(
+            {"show": "sum(i=1..n, sin(g[i])) <= 0", "vars": {"n": "int", "g": "real[1..n]"}},
+            {"show": "dot(sum(t=1..T, g[t]), centre) <= 0", "about": "optimistic-ogd"},
+            id="a namesake of vectors",
+        ),
+        pytest.param(
+            WHOLE,
+            {"show": "sin(pi*n) = 0", "given": ["n >= 1", "m >= n"], "vars": {"n": "real", "m": "int"}},
+            id="a namesake that is no integer",
         ),
     ],
 )

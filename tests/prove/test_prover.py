@@ -115,7 +115,15 @@ UNDEFINED = [
     claim("exp(log(x)) > 0"),
     claim("0*log(x) = 0", "x >= 0"),
     claim("1/(1 + 1/x) = x/(x + 1)", "x >= 0"),
-    claim("x^0 = 1"),
+    claim("x^n = x^n", "n >= -1"),
+    claim("x^y >= 0", "x >= 0", "y > -1"),
+    claim("tan(x) = tan(x)"),
+    claim("tan(x)^2 + 1 > 0", "1 <= x <= 2"),
+    claim("Gamma(x)^2 + 1 > 0", "-3/2 <= x <= -1/3"),
+    claim("factorial(x) > 0", "1 <= x <= 2"),
+    claim("0*factorial(1/2) = 0"),
+    claim("mod(n, m) >= 0", "m >= 0"),
+    claim("binomial(n, m) >= 0"),
     claim("0^-2 = 0"),
     claim("0^n = 0", "n >= 0"),
     claim("x^y >= 0", "x >= 0"),
@@ -225,6 +233,42 @@ FALSE = [
     claim("breg(u, v) = breg(v, u)", vars={"u": "inner point", "v": "inner point"}, about="geometry"),
     claim("E(Z[1]) = E(Z[T])", "Z[1] = Z[T]", about="noisy-mirror-prox"),
     claim("E(Z[1]) = Z[1]", about="noisy-mirror-prox"),
+]
+
+FALSE += [
+    claim("0^x <= 1/2", "x >= 0"),
+    claim("sign(x)^2 = 1"),
+    claim("sign(x) + 1/2 > 0", "-1 <= x <= 1"),
+    claim("mod(x, 2) <= 1"),
+    claim("factorial(n) < factorial(n + 1)", "n >= 0"),
+    claim("binomial(n, m) >= 1", "n >= 0", "m >= 0"),
+    claim("Gamma(x) > 0", "-1 < x < 0"),
+    claim("log2(x) <= x - 1", "x > 0"),
+    claim("sign(x) <= 1", let=["sign(u) = u"]),
+    claim("factorial[1] > 0", vars={"factorial": "real[1..1]"}),
+]
+FALSE += [  # a term that is an integer under a range, and none outside it
+    claim(f"sum(t=1..n, sum(i=x..x, {term.format('i')})) + floor({term.format('x')}) = {term.format('x')}", "m > 0 > n")
+    for term in ("max(j=1..m, {}*j)", "min(j=1..m, {}*j)", "prod(j=1..m, {} + j)", "sum(j=1..m, abs({} - j))")
+]
+INEQUALITIES += [
+    claim("x^0 >= 1"),
+    claim("x^y >= 0", "x >= 0", "y >= 0"),
+    claim("x^n <= 1", "0 <= x <= 1", "n >= 0"),
+    claim("sum(j=0..n, x^j)*(1 - x) <= 1 - x^(n + 1)", "0 <= x < 1", "n >= 0"),
+    claim("x*sign(x) >= abs(x)"),
+    claim("0 <= mod(x, y)", "y > 0"),
+    claim("mod(n, 3) <= 2"),
+    claim("atan(x) < pi/2"),
+    claim("atan(x) <= x", "x >= 0"),
+    claim("tanh(x)^2 < 1"),
+    claim("cosh(x)^2 - sinh(x)^2 >= 1"),
+    claim("log2(8*x) >= 3 + log2(x)", "x > 0"),
+    claim("factorial(n + 1) >= (n + 1)*factorial(n)", "n >= 0"),
+    claim("factorial(n) >= 2^(n - 1)", "n >= 1"),
+    claim("binomial(n, 1) >= n", "n >= 1"),
+    claim("Gamma(x + 1) >= x*Gamma(x)", "x > 0"),
+    claim("factorial(5) + binomial(5, 2) + mod(-1, 3) >= 132"),
 ]
 
 

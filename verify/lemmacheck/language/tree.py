@@ -13,6 +13,7 @@ from lemmacheck.language.functions import FUNCTIONS
 
 _T = TypeVar("_T")
 _CLOSED_ON_INTEGERS = frozenset({"+", "-", "*", "neg", "min", "max"})
+_OPERATORS = _CLOSED_ON_INTEGERS | {"/", "^"}
 
 
 class _cached(Generic[_T]):
@@ -44,9 +45,16 @@ class Kind(StrEnum):
         return wanted in widening[widening.index(self) :]
 
 
+_SCALARS = frozenset({Kind.INT, Kind.REAL})
+
+
 @dataclass(frozen=True, eq=False)
 class Node:
-    """An expression. Two nodes are equal when they read the same; `kind` and `span` only annotate."""
+    """An expression. Two nodes are equal when they read the same; `kind` and `span` only annotate.
+
+    Equal nodes stand in for one another in every cache, so their kinds must agree. That is why arithmetic and
+    reductions work out their own, however they are built. Only leaves and a setting's functions are told theirs.
+    """
 
     _: KW_ONLY
     kind: Kind = Kind.REAL
@@ -129,6 +137,10 @@ class Call(Node):
     function: str
     args: tuple[Expr, ...]
 
+    def __post_init__(self) -> None:
+        if self.function in _OPERATORS or self.function in FUNCTIONS:
+            self.__dict__["kind"] = _result(self.function, {arg.kind for arg in self.args})
+
     @property
     def children(self) -> tuple[Expr, ...]:
         return self.args
@@ -145,11 +157,15 @@ class Range:
 
 @dataclass(frozen=True, eq=False)
 class Reduce(Node):
-    """`sum`, `prod`, `min` or `max` of `body` over a range."""
+    """`sum`, `prod`, `min` or `max` of `body` over a range. The prover also has `argmin` and `argmax`."""
 
     function: str
     over: Range
     body: Expr
+
+    def __post_init__(self) -> None:
+        kind = self.body.kind if self.body.kind.is_scalar else Kind.VECTOR
+        self.__dict__["kind"] = Kind.INT if self.function in ("argmin", "argmax") else kind
 
     @property
     def children(self) -> tuple[Expr, ...]:
@@ -190,13 +206,14 @@ def number(value: int | Fraction) -> Number:
 
 
 def call(function: str, *args: Expr) -> Call:
-    """Arithmetic on checked expressions, with its kind worked out."""
-    kinds = {arg.kind for arg in args}
-    if not all(kind.is_scalar for kind in kinds):
-        return Call(function, args, kind=Kind.VECTOR)
+    return Call(function, args)
+
+
+def _result(function: str, kinds: set[Kind]) -> Kind:
+    if not kinds <= _SCALARS:
+        return Kind.VECTOR
     whole = "on integers" if function in _CLOSED_ON_INTEGERS else function in FUNCTIONS and FUNCTIONS[function].whole
-    is_whole = whole == "always" or (whole == "on integers" and kinds == {Kind.INT})
-    return Call(function, args, kind=Kind.INT if is_whole else Kind.REAL)
+    return Kind.INT if whole == "always" or (whole == "on integers" and Kind.REAL not in kinds) else Kind.REAL
 
 
 def walk(*roots: Expr) -> Iterator[Expr]:

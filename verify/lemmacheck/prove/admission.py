@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from lemmacheck.language.names import Names
-from lemmacheck.language.statement import Link, Piece, Stage, Statement
+from lemmacheck.language.names import Names, Sequence
+from lemmacheck.language.statement import Link, Stage, Statement
 from lemmacheck.language.tree import Element, Kind, Name, Range, call, fresh, substitute
 from lemmacheck.prove.domain import Condition, conditions, defined, meet, range_conditions
 from lemmacheck.prove.kernel import Attempt, Goal
+from lemmacheck.prove.lemmas import apart
 from lemmacheck.prove.proof import Proof, Unproved, conclude
 from lemmacheck.prove.scope import Fact, Scope
 from lemmacheck.prove.terms import ONE, ZERO, relate
@@ -62,18 +63,22 @@ def admit(scope: Scope, attempt_in: Callable[[Scope], Attempt]) -> Admission:
 
 def start(statement: Statement) -> Scope:
     """What is known before anything is admitted."""
-    names = {v.name for v in statement.variables} | {piece.sequence for piece in statement.pieces}
-    parts: tuple[Link | Piece, ...] = (*statement.links, *statement.hypotheses, *statement.pieces)
-    names = names.union(*(part.free for part in parts), *(value.free for value in statement.constants))
+    leaves: dict[str, Name | Element] = {piece.sequence: Element(piece.sequence, ZERO) for piece in statement.pieces}
+    for v in statement.variables:
+        leaves[v.name] = Element(v.name, ZERO) if v.bounds and v.kind.is_scalar else Name(v.name, kind=v.kind)
     if statement.setting is None:
-        return Scope(statement, frozenset(names))
+        return Scope(statement, leaves)
     vocabulary = catalogue.VOCABULARIES[statement.setting]
-    facts = tuple(Fact("true in this setting by construction", link) for link in catalogue.facts(statement.setting))
+    for name, meaning in vocabulary.computed.items():
+        if isinstance(meaning, Name | Sequence):
+            leaves[name] = meaning if isinstance(meaning, Name) else Element(name, ZERO, kind=meaning.kind)
+    signs = (apart(link, frozenset(leaves)) for link in catalogue.facts(statement.setting))
+    facts = tuple(Fact("true in this setting by construction", link) for link in signs)
     inputs = Names({v.name: Name(v.name, kind=v.kind) for v in statement.variables})
     elements = tuple(Range(name, *map(inputs.scalar, bounds)) for name, bounds in vocabulary.ranges.items())
     random = catalogue.random_names(statement.setting)
     random |= {piece.sequence for piece in statement.pieces if random}
-    return Scope(statement, frozenset(names.union(vocabulary.computed)), random, facts, elements)
+    return Scope(statement, leaves, random, facts, elements)
 
 
 def _sequence(over: Range, scope: Scope, attempt: Attempt) -> Admitted:
@@ -121,8 +126,8 @@ def _layout(stage: Stage, scope: Scope) -> Iterator[Condition]:
         for position, over in enumerate(ranges):
             yield from range_conditions(scope, over)
             for other in ranges[:position]:
-                apart = relate(call("min", over.hi, other.hi), "<", call("max", over.lo, other.lo))
-                yield Condition(scope, apart, f"no element of {sequence} is defined twice", routine=True)
+                disjoint = relate(call("min", over.hi, other.hi), "<", call("max", over.lo, other.lo))
+                yield Condition(scope, disjoint, f"no element of {sequence} is defined twice", routine=True)
 
 
 def _during(stage: Stage, position: int, signs: dict[str, str | None], scope: Scope) -> tuple[Scope, Link]:

@@ -10,7 +10,7 @@ from lemmacheck.language.tree import Call, Element, Expr, Kind, Range, Reduce, c
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.proof import Proof, Unproved, conclude, unspoken
 from lemmacheck.prove.scope import Scope
-from lemmacheck.prove.terms import FALSE, constant, is_expectation, relate, within
+from lemmacheck.prove.terms import FALSE, constant, is_expectation, relate, shifted, within
 from lemmacheck.typeset.text import link_text, text
 
 
@@ -89,9 +89,10 @@ def _own_conditions(scope: Scope, node: Expr) -> Iterator[Condition]:
             value = constant(exponent)
             if not (exponent.kind is Kind.INT or (value is not None and value.denominator == 1)):
                 yield need(relate(base, ">="))
-            if value is None:
-                yield need(relate(call("max", call("abs", base), exponent), ">"))  # not 0^y with y <= 0
-            elif value <= 0:
+            if value is None:  # not 0^y with y < 0
+                whole = exponent if exponent.kind is Kind.INT else call("floor", exponent)
+                yield need(relate(call("max", call("abs", base), shifted(whole, 1)), ">"))
+            elif value < 0:
                 yield need(relate(base, "!="))
         case Reduce("min" | "max", over):
             yield need(relate(over.lo, "<=", over.hi))

@@ -1,14 +1,15 @@
 """Arb balls round the values of an elementary expression."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import reduce
 
 from flint import arb, ctx, fmpq
 
 from lemmacheck.language import laws
+from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Name, Number
-from lemmacheck.prove.terms import constant
+from lemmacheck.prove.terms import RELATIONS, constant
 
 BITS = 128
 
@@ -35,7 +36,7 @@ def enclose(node: Expr, box: Mapping[str, arb]) -> arb | None:
         if node not in known:
             args = [visit(child) for child in node.children] if isinstance(node, Call) else []
             finite = [arg for arg in args if arg is not None]
-            value = _apply(node, finite, box) if len(finite) == len(args) else None
+            value = _apply(node, finite, box, visit) if len(finite) == len(args) else None
             known[node] = value if value is not None and value.is_finite() else None
         return known[node]
 
@@ -43,7 +44,13 @@ def enclose(node: Expr, box: Mapping[str, arb]) -> arb | None:
         return visit(node)
 
 
-def _apply(node: Expr, args: list[arb], box: Mapping[str, arb]) -> arb | None:
+def _holds(link: Link, visit: Callable[[Expr], arb | None]) -> bool:
+    """Arb calls a comparison true only if it is true all over both balls."""
+    left, right = visit(link.left), visit(link.right)
+    return left is not None and right is not None and RELATIONS[link.relation](left, right)
+
+
+def _apply(node: Expr, args: list[arb], box: Mapping[str, arb], visit: Callable[[Expr], arb | None]) -> arb | None:
     match node, args:
         case Number(value), _:
             return ball(value, value)
@@ -63,8 +70,8 @@ def _apply(node: Expr, args: list[arb], box: Mapping[str, arb]) -> arb | None:
             return reduce(lambda p, q: p * q, [a] * k.numerator)
         case Call("^"), [a, b]:
             return (a.log() * b).exp()
-        case Call(), _ if (function := laws.built_in(node)) and not function.jumps:
-            return function.ball(*args)  # it is not finite if the box leaves the domain
-        case Call("min" | "max" as function), _:
-            return reduce(lambda p, q: p.min(q) if function == "min" else p.max(q), args)
+        case Call(), _ if function := laws.built_in(node):
+            return function.ball(*args) if all(_holds(link, visit) for link in laws.domain(node)) else None
+        case Call("min" | "max" as name), _:
+            return reduce(lambda p, q: p.min(q) if name == "min" else p.max(q), args)
     return None

@@ -27,7 +27,7 @@ MAX_ASIDE = 3
 TERM_WORK = 150
 
 # The rules see the factors of normal forms, and these also as they are written.
-_AS_WRITTEN = {(Call, function) for function in ("/", "log", "exp", "^")}
+_AS_WRITTEN = {(Call, function) for function in ("/", "log", "exp", "^", "mod")}
 
 Conditions = tuple[Link, ...]
 

@@ -14,11 +14,7 @@ from lemmacheck.prove.terms import ZERO, has_expectation, relate
 
 def instantiate(lemma: Lemma, binding: Binding, goal: Goal, attempt: Attempt) -> Fact | None:
     scope = goal.scope
-    if not all(binding[name].kind.fits(kind) for name, kind in lemma.unknowns.items()):
-        return None
-    # A lemma about expectations is about numbers that are the same on every run.
-    averaged = lemma.has_expectation or has_expectation(*(relate(binding[name], "=") for name in lemma.sequences))
-    if averaged and not scope.is_fixed(*binding.values()):
+    if not _is_allowed(lemma, binding, scope):
         return None
     in_range, link = lemma.conclusion(binding, scope.names)
     if any(attempt.algebra.truth(condition, scope) is False for condition in in_range):
@@ -29,10 +25,14 @@ def instantiate(lemma: Lemma, binding: Binding, goal: Goal, attempt: Attempt) ->
     if isinstance(valued := meet(needed, attempt, goal.aside + 1), Unproved):
         return None
     proofs, left_open = [unspoken(proof) for proof in valued], list[Link]()
-    for hypothesis in hypotheses:
-        if hypothesis in scope.links:
+    for position, hypothesis in enumerate(hypotheses):
+        # Under E, a `let` sequence takes the values of every run, and so must whatever stands for it.
+        everywhere = lemma.has_expectation and position >= len(lemma.hypotheses)
+        inside = scope.assume("the case at hand", *left_open)
+        inside = inside.on_every_run if everywhere else inside
+        if hypothesis in inside.links:
             continue
-        inside = scope.assume("the case at hand", *left_open) if left_open else _widest(hypothesis, scope, attempt)
+        inside = inside if left_open else _widest(hypothesis, inside, attempt)
         if isinstance(sides := defined(inside, hypothesis, attempt, goal.aside + 1), Unproved):
             return None
         proofs += map(unspoken, sides)
@@ -44,6 +44,17 @@ def instantiate(lemma: Lemma, binding: Binding, goal: Goal, attempt: Attempt) ->
             left_open.append(hypothesis)
     proof = in_turn("", [*filter(None, [lemma.fact.proof]), *proofs])
     return replace(lemma.fact, link=link, when=(*left_open, *in_range), proof=proof)
+
+
+def _is_allowed(lemma: Lemma, binding: Binding, scope: Scope) -> bool:
+    """Each value is a term of this scope and of the right kind, and none changes its meaning under an E."""
+    for name, kind in lemma.unknowns.items():
+        if not (binding[name].kind.fits(kind) and scope.has_term(binding[name], lemma.hole(name))):
+            return False
+    if has_expectation(*(relate(binding[name], "=") for name in lemma.sequences)):
+        # The lemma's indices go under that E, where they must not depend on the run.
+        return scope.is_fixed(*binding.values()) and scope.random.isdisjoint(lemma.borrowed)
+    return not lemma.has_expectation or scope.is_fixed(*binding.values())
 
 
 def equation(lemma: Lemma, attempt: Attempt) -> Fact | None:

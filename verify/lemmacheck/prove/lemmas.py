@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lemmacheck.language.names import BUILT_IN
-from lemmacheck.language.statement import Link, Statement, Variable
+from lemmacheck.language.statement import Link, Variable
 from lemmacheck.language.tree import Element, Expr, Kind, Name, Range, Reduce, fresh, map_children, substitute, walk
 from lemmacheck.prove.proof import Premise, Proof
-from lemmacheck.prove.scope import Fact
+from lemmacheck.prove.scope import Fact, Scope
 from lemmacheck.prove.terms import Head, has_expectation, head, relate
 from lemmacheck.settings import transfer
 
@@ -27,6 +27,7 @@ class Lemma:
     fact: Fact
     variables: tuple[Variable, ...] = ()
     hypotheses: tuple[Link, ...] = ()
+    definitions: tuple[Link, ...] = ()  # of the variables that were `let` sequences; these hold on every run
     meanings: tuple[tuple[str, Expr], ...] = ()  # for names of its setting that mean something else in ours
     cited: bool = False  # the claim `uses` it, so it is likely to matter
 
@@ -50,7 +51,20 @@ class Lemma:
 
     @cached_property
     def has_expectation(self) -> bool:
-        return has_expectation(self.fact.link, *self.hypotheses)
+        return has_expectation(self.fact.link, *self.demands)
+
+    @cached_property
+    def demands(self) -> tuple[Link, ...]:
+        return (*self.hypotheses, *self.definitions)
+
+    @cached_property
+    def borrowed(self) -> frozenset[str]:
+        """The names that it takes from the scope."""
+        return self.fact.link.free.union(*(link.free for link in self.demands)) - self.unknowns.keys()
+
+    def hole(self, name: str) -> str:
+        """The name that may be free in the value of this unknown, beside those of the scope."""
+        return HOLE.name if name in self.sequences else ""
 
     def conclusion(self, binding: Binding, taken: frozenset[str]) -> tuple[tuple[Link, ...], Link]:
         """The conditions that the indices are in range, and the relation there."""
@@ -60,7 +74,7 @@ class Lemma:
         return conditions, relate(put(link.left), link.relation, put(link.right))
 
     def obligations(self, binding: Binding, taken: frozenset[str]) -> tuple[list[Link], list[Link]]:
-        """Links that must have values, so that the variables have; and the hypotheses."""
+        """Links that must have values, so that the variables have; and the `demands`."""
         own = {variable.name: binding[variable.name] for variable in self.variables}
         put = _Substitution({**dict(self.meanings), **own}, self.sequences, taken)
         values = []
@@ -70,30 +84,31 @@ class Lemma:
                 values.append(put.link(Link((Range("i'", *variable.bounds),), element, "=", element)))
             else:
                 values.append(relate(own[variable.name], "=", own[variable.name]))
-        return values, list(map(put.link, self.hypotheses))
+        return values, list(map(put.link, self.demands))
 
 
-def lemmas_of(premise: Premise, goal: Statement, declared: bool = False) -> Iterator[Lemma]:
+def lemmas_of(premise: Premise, goal: Scope, declared: bool = False) -> Iterator[Lemma]:
     """One for each link, if what the premise says of its own setting carries over to that of the goal."""
     statement = premise.statement
-    if (carried := transfer.carry(statement, goal.setting)) is None:
+    if (carried := transfer.carry(statement, goal.statement.setting)) is None:
         return
-    variables, hypotheses = list(carried.variables), list(carried.hypotheses)
+    variables, definitions = list(carried.variables), []
     # Whatever obeys the definition of a sequence is that sequence, so it may stand as a variable with hypotheses.
     for piece in statement.pieces:
         variables.append(Variable(piece.sequence, Kind.REAL, (piece.over.lo, piece.over.hi)))
         element = Element(piece.sequence, Name(piece.over.index, kind=Kind.INT))
-        hypotheses.append(Link((piece.over,), element, "=", piece.body))
+        definitions.append(Link((piece.over,), element, "=", piece.body))
     source = Proof("", (), (), (premise.id,)) if declared else Proof("", (), (premise.id,), premise.facts)
     reason = f"by the declared fact {premise.id}" if declared else f"by {premise.id}"
     for link in statement.links:
-        fact = Fact(reason, _apart(link, goal), proof=source)
-        yield Lemma(fact, tuple(variables), tuple(hypotheses), carried.meanings, cited=not declared)
+        # An O(...) is proved only with the constant 1, so its link holds as it stands.
+        fact = Fact(reason, apart(link, goal.names), proof=source)
+        yield Lemma(fact, tuple(variables), carried.hypotheses, tuple(definitions), carried.meanings, not declared)
 
 
-def _apart(link: Link, goal: Statement) -> Link:
-    """With indices that hide no name of the goal."""
-    return _Substitution({}, frozenset(), frozenset(v.name for v in goal.variables) | link.free).link(link)
+def apart(link: Link, names: frozenset[str]) -> Link:
+    """With indices that hide none of these names."""
+    return _Substitution({}, frozenset(), names | link.free).link(link)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice, product
 
@@ -35,8 +36,8 @@ class Pool:
     def has_most(self, heads: frozenset[Head]) -> bool:
         return 2 * sum(bool(self.by_head[each]) for each in heads) >= len(heads)
 
-    def is_closed(self, node: Expr, hole: bool = False) -> bool:
-        return node.free - self.scope.names <= ({HOLE.name} if hole else set())
+    def is_closed(self, node: Expr) -> bool:
+        return node.free <= self.scope.names
 
 
 def bindings(lemma: Lemma, pool: Pool) -> Iterator[Binding]:
@@ -59,7 +60,7 @@ class _Votes:
         for pattern in walk(link.left) if lemma.fact.defines else walk(link.left, link.right):
             if not pattern.free.isdisjoint(self.unknowns) and not isinstance(pattern, Name):
                 self._poll(pattern)
-        for hypothesis, given in product(lemma.hypotheses, pool.scope.links):
+        for hypothesis, given in product(lemma.demands, pool.scope.links):
             if (hypothesis.relation, len(hypothesis.ranges)) == (given.relation, len(given.ranges)) and given.ranges:
                 bound = {ours.index: theirs.index for ours, theirs in zip(hypothesis.ranges, given.ranges, strict=True)}
                 self._vote(call("-", hypothesis.left, hypothesis.right), call("-", given.left, given.right), bound, 1)
@@ -77,23 +78,22 @@ class _Votes:
         voted = sorted(self.votes[name], key=lambda value: -self.votes[name][value])
         found: dict[Expr, Expr] = {}
         if kind.is_scalar and self._shares_names and (same := list(self._namesakes(name))):
-            return same
+            return [value for value in same if value.kind.fits(kind)]
         for value in (*self._namesakes(name), *voted, *self._fallbacks(name, kind)):
-            if value.kind.fits(kind) and self.pool.is_closed(value, hole=name in self.lemma.sequences):
+            if value.kind.fits(kind) and self.pool.scope.has_term(value, self.lemma.hole(name)):
                 found.setdefault(self.pool.algebra.normal(value), value)
         is_listed = any(over.index == name and short_range(over) for over in self.lemma.fact.link.ranges)
         return list(found.values())[: None if is_listed else MAX_CANDIDATES]
 
     def _namesakes(self, name: str) -> Iterator[Expr]:
-        statement = self.pool.scope.statement
-        sequences = {over.index for over in self.pool.scope.elements}
+        statement, leaf = self.pool.scope.statement, self.pool.scope.leaves.get(name)
         if name in self.lemma.sequences:
-            yield from [Element(name, HOLE)] if name in sequences else []
+            yield from [replace(leaf, index=HOLE)] if isinstance(leaf, Element) else []
         elif any(variable.name == name for variable in self.lemma.variables):
-            yield from (
-                Name(name, kind=v.kind) for v in statement.variables if v.name == name and name not in sequences
-            )
-            yield from (term for term in self.pool.by_head[None] if term == Name(name) and self.pool.is_closed(term))
+            if isinstance(leaf, Name) and (
+                leaf in self.pool.weights or any(v.name == name for v in statement.variables)
+            ):
+                yield leaf
             yield from [statement.shorthands[name]] if name in statement.shorthands else []
 
     def _fallbacks(self, name: str, kind: Kind) -> Iterator[Expr]:

@@ -3,9 +3,11 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from lemmacheck.files.facts import declared_facts
 from lemmacheck.language.statement import Input, Link, Statement
+from lemmacheck.language.tree import Call
 from lemmacheck.prove.admission import Admission, admit, start
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.instances import equation
@@ -14,7 +16,7 @@ from lemmacheck.prove.lemmas import lemmas_of
 from lemmacheck.prove.proof import Premise, Proof, Unproved, conclude, in_turn
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.solver import Budget, Solver
-from lemmacheck.prove.terms import FALSE, has_expectation
+from lemmacheck.prove.terms import FALSE, ZERO, has_expectation
 from lemmacheck.prove.toolbox import TOOLBOX
 from lemmacheck.typeset.text import link_text
 
@@ -94,21 +96,38 @@ def _persist(
 def _prepare(
     statement: Statement, premises: Sequence[Premise], samples: Samples | None, solver: Solver
 ) -> tuple[Admission, Attempt]:
-    lemmas = [lemma for premise in premises for lemma in lemmas_of(premise, statement)]
+    scope = start(statement)
+    lemmas = [lemma for premise in premises for lemma in lemmas_of(premise, scope)]
     for fact in declared_facts() if statement.setting else ():
-        lemmas += lemmas_of(Premise(fact.id, fact.statement), statement, declared=True)
-    admission = admit(start(statement), lambda scope: Attempt(TOOLBOX, solver, scope))
+        lemmas += lemmas_of(Premise(fact.id, fact.statement), scope, declared=True)
+    admission = admit(scope, partial(Attempt, TOOLBOX, solver))
     attempt = Attempt(TOOLBOX, solver, admission.scope, () if admission.open else lemmas, samples=samples)
     equations = [found for lemma in attempt.lemmas if (found := equation(lemma, attempt))]
     return admission, replace(attempt, equations=equations) if equations else attempt
 
 
 def _show(link: Link, attempt: Attempt) -> Proof | None:
-    reaches = list(Reach) if attempt.base.statement.setting else [Reach.NEAR, Reach.FAR]
-    # An O(...) is proved if it holds with the constant 1. It seldom does, so little is spent on it.
-    for reach in reaches[:1] if link.asymptotic else reaches:
+    if link.asymptotic:
+        return _with_constant_one(replace(link, asymptotic=False), attempt)
+    return _reaching(link, attempt, Reach.ALL if attempt.base.statement.setting else Reach.FAR)
+
+
+def _with_constant_one(link: Link, attempt: Attempt) -> Proof | None:
+    """An O(...) seldom holds so, and little is spent on it. But a chain may only be carrying it along."""
+    match link.left:
+        case Call("abs", (excess,)):
+            nothing = replace(link, left=excess, relation="=", right=ZERO)
+        case _:
+            nothing = replace(link, relation="<=", right=ZERO)
+    if (rest := _show(nothing, attempt)) and (sign := _show(replace(link, left=ZERO), attempt)):
+        return conclude(rest.method, "the O(...) has nothing to cover", link, [rest, sign])
+    return _reaching(link, attempt, Reach.NEAR)
+
+
+def _reaching(link: Link, attempt: Attempt, furthest: Reach) -> Proof | None:
+    for reach in list(Reach)[: furthest + 1]:
         attempt.solver.budget.used = 0
-        if proof := attempt.show(Goal(attempt.base, replace(link, asymptotic=False), reach=reach)):
+        if proof := attempt.show(Goal(attempt.base, link, reach=reach)):
             return proof
     return None
 

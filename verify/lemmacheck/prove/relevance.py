@@ -82,7 +82,7 @@ class Chooser:
     def _is_possible(self, lemma: Lemma, binding: Binding) -> bool:
         """No sample goes against a hypothesis under `forall`. Any other can be left as a condition."""
         scope = self.goal.scope
-        hypotheses = lemma.obligations(binding, scope.names)[1] if any(h.ranges for h in lemma.hypotheses) else []
+        hypotheses = lemma.obligations(binding, scope.names)[1] if any(h.ranges for h in lemma.demands) else []
         return not any(self.attempt.is_false(hypothesis, scope) for hypothesis in hypotheses if hypothesis.ranges)
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lemmacheck.language.statement import Link, Statement
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, fresh
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, fresh, walk
 from lemmacheck.prove.proof import Proof, conclude
 from lemmacheck.prove.terms import MIRRORED, ZERO, constant, has_expectation, instance, is_expectation, relate
 from lemmacheck.typeset.text import link_text
@@ -38,7 +38,7 @@ class Scope:
     """A set of inputs, runs and values of indices, described by the facts that hold throughout it."""
 
     statement: Statement
-    names: frozenset[str]  # every name in use, which a new one must avoid
+    leaves: Mapping[str, Name | Element]  # every name in use, as a term of its own kind; a sequence at any index
     random: frozenset[str] = frozenset()  # the names whose values may differ between the runs on one input
     facts: tuple[Fact, ...] = ()
     elements: tuple[Range, ...] = ()  # where sequences have values; `index` holds the name of the sequence
@@ -49,6 +49,10 @@ class Scope:
     def on_every_run(self) -> Scope:
         """What may be used inside an expectation."""
         return self.before_chance or self
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(self.leaves)
 
     @cached_property
     def links(self) -> dict[Link, Fact]:
@@ -83,6 +87,16 @@ class Scope:
         """An arbitrary number. No name is ever given to numbers of both kinds."""
         new = Name(fresh(name, self.names), kind=kind)
         return self._with(new), new
+
+    def has_term(self, node: Expr, unless: str = "") -> bool:
+        """Whether each free name in `node` is known here, and as the same sort of thing. A namesake is not."""
+        free = node.free - {unless}
+        return free <= self.names and all(
+            (type(own := self.leaves[name]), own.kind) == (type(leaf), leaf.kind)
+            for leaf in walk(node)
+            if isinstance(leaf, Name | Element)
+            and (name := leaf.name if isinstance(leaf, Name) else leaf.sequence) in free
+        )
 
     def is_fixed(self, *nodes: Expr) -> bool:
         """Whether these have the same values on all the runs on one input."""
@@ -132,7 +146,7 @@ class Scope:
     def _with(self, new: Name) -> Scope:
         sure = self.before_chance and self.before_chance._with(new)
         indices = (*self.indices, new) if new.kind is Kind.INT else self.indices
-        return replace(self, names=self.names | {new.name}, indices=indices, before_chance=sure)
+        return replace(self, leaves={**self.leaves, new.name: new}, indices=indices, before_chance=sure)
 
 
 def _as_equation(fact: Fact) -> Fact:

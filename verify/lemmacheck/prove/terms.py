@@ -4,11 +4,16 @@ import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
+from flint import fmpq
+
+from lemmacheck.language import laws
 from lemmacheck.language.algebra import ONE as ONE
 from lemmacheck.language.algebra import ZERO as ZERO
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Number, Range, Reduce, call, number, substitute, walk
+from lemmacheck.language.tree import Call, Element, Expr, Number, Range, Reduce, call, number, substitute, walk
 
 MAX_EXPONENT = 32  # a higher power is an opaque term
 MAX_BITS = 4_000
@@ -19,9 +24,16 @@ _OPERATORS: Mapping[str, Callable[..., Fraction]] = {
     "-": operator.sub,
     "*": operator.mul,
     "neg": operator.neg,
-    "abs": abs,
     "min": min,
     "max": max,
+}
+RELATIONS: Mapping[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
 }
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 WEAKENED = {"<": "<=", ">": ">=", "<=": "<=", ">=": ">=", "=": "="}
@@ -82,7 +94,7 @@ def surface(*roots: Expr) -> Iterator[Expr]:
 
 
 def constant(node: Expr) -> Fraction | None:
-    """The value of plain arithmetic on literals, if it has one of modest size."""
+    """The value of arithmetic and built-in functions on literals, if it has a rational one of modest size."""
     if isinstance(node, Number):
         return node.value
     if node.free or not isinstance(node, Call):
@@ -93,9 +105,22 @@ def constant(node: Expr) -> Fraction | None:
     match node.function, values:
         case "/", [a, b] if b != 0:
             return a / b
-        case "^", [a, b] if b.denominator == 1 and abs(b) <= MAX_EXPONENT and (a != 0 or b > 0):
+        case "^", [a, b] if b.denominator == 1 and abs(b) <= MAX_EXPONENT and (a != 0 or b >= 0):
             return a**b.numerator
+        case name, _ if name in FUNCTIONS:
+            return _exact(Call(name, tuple(map(number, values))), values)
     return _OPERATORS[node.function](*values) if node.function in _OPERATORS else None
+
+
+def _exact(node: Call, values: list[Fraction]) -> Fraction | None:
+    for link in laws.domain(node):
+        margin = constant(call("-", link.left, link.right))
+        if margin is None or not RELATIONS[link.relation](margin, 0):
+            return None
+    found = FUNCTIONS[node.function].exact(*(fmpq(*value.as_integer_ratio()) for value in values))
+    if found is None or (value := fmpq(found)).height_bits() > MAX_BITS:
+        return None
+    return Fraction(int(value.p), int(value.q))
 
 
 def short_range(over: Range) -> list[Expr] | None:
@@ -111,7 +136,7 @@ def term_at(node: Reduce, index: Expr) -> Expr:
 
 
 def summed(over: Range, body: Expr) -> Reduce:
-    return Reduce("sum", over, body, kind=Kind.REAL if body.kind.is_scalar else Kind.VECTOR)
+    return Reduce("sum", over, body)
 
 
 def instance(link: Link, indices: tuple[Expr, ...]) -> tuple[tuple[Link, ...], Link]:

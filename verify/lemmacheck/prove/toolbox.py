@@ -2,7 +2,7 @@
 
 from lemmacheck.prove.kernel import Toolbox
 from lemmacheck.prove.methods import arithmetic, calculus, identity, induction, intervals, logic, reshape, termwise
-from lemmacheck.prove.rules import algebraic, elementary, reductions
+from lemmacheck.prove.rules import algebraic, discrete, elementary, reductions
 
 TOOLBOX = Toolbox(
     methods=(
@@ -32,6 +32,7 @@ TOOLBOX = Toolbox(
         algebraic.meaning,
         elementary.bounds,
         elementary.digits,
+        discrete.values,
         reductions.short,
         reductions.sign,
         reductions.extreme,
@@ -42,6 +43,7 @@ TOOLBOX = Toolbox(
         algebraic.ordered_powers,
         elementary.tangents,
         elementary.powers,
+        discrete.recurrence,
         reductions.split,
         reductions.compared,
         reductions.squares,

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from gmpy2 import mpq
 
+from lemmacheck.language import laws
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import (
     Call,
@@ -23,6 +24,7 @@ from lemmacheck.language.tree import (
     call,
     fresh,
     map_children,
+    number,
     substitute,
 )
 from lemmacheck.prove.algebra import polynomial
@@ -41,7 +43,7 @@ from lemmacheck.prove.algebra.signs import (
     negated,
 )
 from lemmacheck.prove.scope import Fact, Scope
-from lemmacheck.prove.terms import MAX_UNROLLED, ONE, ZERO, shifted, summed, term_at
+from lemmacheck.prove.terms import MAX_UNROLLED, ONE, ZERO, constant, shifted, summed, term_at
 
 
 class Algebra:
@@ -148,14 +150,14 @@ class Algebra:
                 return powers.log(part(a))
             case Call("exp", (a,)):
                 return powers.exp(self.form(a))
-            case Call("sin" | "cos" as function, (a,)) if not self.form(a):
-                return polynomial.constant(int(function == "cos"))
             case Call("abs" | "norm" | "dual" as function, (a,)):
                 return powers.absolute(self.form(a), function)
             case Call("min" | "max" as function, args):
                 return self._extreme(function, args)
             case Call("floor" | "ceil", (a,)) if self.normal(a).kind is Kind.INT:
                 return part(a)
+            case Call() if laws.built_in(node):
+                return self._built_in(node)
             case Call("dot", (u, v)):
                 pairs = ((a, b) for a in self.form(u).items() for b in self.form(v).items())
                 return polynomial.total(polynomial.scaled(self._dot(m, n), c * d) for (m, c), (n, d) in pairs)
@@ -164,6 +166,13 @@ class Algebra:
             case Reduce():
                 return self._reduce(node)
         return {} if node == ORIGIN else single(self.atoms.of(map_children(node, self._argument)))
+
+    def _built_in(self, node: Call) -> Polynomial:
+        normal = Call(node.function, tuple(map(self.normal, node.args)))
+        if (value := constant(normal)) is not None:
+            return self.form(number(value))
+        meaning = laws.meaning(node)
+        return single(self.atoms.of(normal)) if meaning is None else self._unexpanded(meaning)
 
     def _argument(self, node: Expr) -> Expr:
         """A point stays as it is written, unless its normal form is a point too."""

@@ -115,10 +115,12 @@ class Signs:
                 return ANY
             case Element(sequence):
                 return self.sequences.get(sequence, ANY)
-            case Call("exp" | "pi"):
+            case Call("exp" | "pi" | "factorial"):
                 return POSITIVE
-            case Call("abs" | "norm" | "dual"):
+            case Call("abs" | "norm" | "dual" | "binomial"):
                 return NON_NEGATIVE
+            case Call("sign" | "atan", (a,)):
+                return self.of(self._form(a))
             case Call("log", (a,)):
                 return self.of(polynomial.minus(self._form(a), polynomial.constant(1)))
             case Call("min" | "max" as function, args):

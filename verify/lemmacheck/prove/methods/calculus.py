@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from lemmacheck.language.derivative import derivative
 from lemmacheck.language.functions import FUNCTIONS
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Reduce, call, number, walk
+from lemmacheck.language.statement import Link
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Reduce, call, number, substitute, walk
 from lemmacheck.prove.domain import conditions, meet
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.proof import Proof, Unproved, conclude, unspoken
@@ -50,10 +51,14 @@ def variables(node: Expr) -> list[Name]:
 
 
 def _at(f: Expr, x: Name, point: Expr) -> Expr:
-    """Built anew, because what was an integer may not be one at this point."""
-    if isinstance(f, Call) and x.name in f.free:
-        return call(f.function, *(_at(arg, x, point) for arg in f.args))
-    return point if f == x else f
+    return substitute(f, {x.name: point})
+
+
+def _continuous(f: Expr, x: Name, point: Expr) -> Iterator[Link]:
+    """An elementary function is continuous where it has a value, unless an exponent varies at 0^0."""
+    for node in walk(f):
+        if isinstance(node, Call) and node.function == "^" and x.name in node.args[1].free:
+            yield relate(_at(call("max", call("abs", node.args[0]), node.args[1]), x, point), ">")
 
 
 def _views(excess: Expr, x: Name, attempt: Attempt) -> Iterator[tuple[Expr, Expr, str]]:
@@ -94,6 +99,7 @@ def _from(anchor: Expr, at: Expr, f: Expr, x: Name, strict: bool, goal: Goal, at
         return None
     starts_above = strict and attempt.algebra.form(value(anchor)) != {}
     needed = [relate(value(anchor), ">" if starts_above else ">=")]
+    needed += [link for point in (anchor, at) for link in _continuous(f, x, point)]
     needed += [relate(at, "!=", anchor)] if strict and not starts_above else []
     needed += [relate(call("-", goal.link.larger, goal.link.smaller), "=", value(at))] if at != x else []
     if (proofs := attempt.show_all(Goal(goal.scope, link, aside=1) for link in needed)) is None:

@@ -80,11 +80,13 @@ def _gains(before: Link, now: Link, attempt: Attempt) -> Iterator[Link]:
 
 
 def _lengths(link: Link) -> list[str]:
-    """The integers that stand at the end of a range, in an index or in an exponent."""
+    """The integers that stand at the end of a range, in an index, in an exponent or in a factorial."""
     places: list[Expr] = []
     for node in walk(link.left, link.right):
         match node:
-            case Reduce(_, Range(_, _, place)) | Element(_, place) | Call("^", (_, place)):
+            case (
+                Reduce(_, Range(_, _, place)) | Element(_, place) | Call("^", (_, place)) | Call("factorial", (place,))
+            ):
                 places.append(place)
     free = link.left.free | link.right.free
     names = (n for n in walk(*places) if isinstance(n, Name) and n.kind is Kind.INT and n.name in free)

@@ -37,6 +37,10 @@ def bounds(term: Expr, _site: Site) -> Iterator[Fact]:
                 yield Fact("a chord is shorter than its arc", relate(call("abs", term), "<=", call("abs", a)))
             squares = (call("^", call(name, a), number(2)) for name in ("sin", "cos"))
             yield Fact("Pythagoras", relate(call("+", *squares), "=", ONE))
+        case Call("atan", (a,)):
+            yield Fact("the range of atan", relate(call("*", number(2), call("abs", term)), "<", call("pi")))
+            yield Fact("atan has a slope of at most 1", relate(call("abs", term), "<=", call("abs", a)))
+            yield from _ordered_alike("atan increases through atan(0) = 0", (a, ZERO), (term, ZERO))
         case Call("^", (a, b)) if _is_opaque(b):
             yield from _power(term, a, b)
 
@@ -61,6 +65,8 @@ def tangents(first: Expr, second: Expr, _site: Site) -> Iterator[Fact]:
             yield Fact("exp increases", relate(first, "<=", second), (relate(a, "<=", b),))
             tangent = call("*", second, call("+", ONE, call("-", a, b)))
             yield Fact("exp lies above its tangents", relate(first, ">=", tangent))
+        case Call("atan", (a,)), Call("atan", (b,)):
+            yield Fact("atan increases", relate(first, "<", second), (relate(a, "<", b),))
 
 
 def powers(first: Expr, second: Expr, site: Site) -> Iterator[Fact]:
@@ -83,7 +89,8 @@ def powers(first: Expr, second: Expr, site: Site) -> Iterator[Fact]:
 def _power(term: Expr, a: Expr, b: Expr) -> Iterator[Fact]:
     positive, tangent = relate(a, ">"), call("+", ONE, call("*", b, call("-", a, ONE)))
     yield Fact("a power of a positive number", relate(term, ">"), (positive,))
-    yield Fact("a power of 0", relate(term, "="), (relate(a, "="),))
+    yield Fact("a power of 0", relate(term, "="), (relate(a, "="), relate(b, ">")))
+    yield Fact("a power with exponent 0", relate(term, "=", ONE), (relate(b, "="),))
     yield Fact("a first power", relate(term, "=", a), (relate(b, "=", ONE),))
     yield from _ordered_alike("a power against 1", (call("*", call("-", a, ONE), b), ZERO), (term, ONE), positive)
     yield Fact("Bernoulli's inequality", relate(term, ">=", tangent), (relate(a, ">="), relate(b, ">=", ONE)))

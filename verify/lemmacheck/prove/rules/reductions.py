@@ -47,7 +47,7 @@ def extreme(term: Expr, site: Site) -> Iterator[Fact]:
             yield Fact("one of the terms", relate(term, "<=" if term.function == "min" else ">=", one), when)
         if has_expectation(relate(term, "=")):
             return  # the index below may depend on the run, and so cannot stand under E
-        first = replace(term, function=f"arg{term.function}", kind=Kind.INT)  # the first index that attains it
+        first = replace(term, function=f"arg{term.function}")  # the first index that attains it
         for link in (*within(first, term.over), relate(term, "=", term_at(term, first))):
             yield Fact("some term attains it", link)
 
