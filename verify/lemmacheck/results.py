@@ -72,7 +72,7 @@ class LinkResult:
     proof: Proof | Unproved | None = None
     trace: Trace | None = None  # along the witness, or else along the tightest input
     profile: Profile | None = None
-    remark: str = ""  # for `suspect` and `undecided`: what was seen, and what to try next
+    remark: str = ""  # what was seen or cut short, and what to try next
     growth: tuple[Growth, ...] = ()  # for an O(...), and for an expectation over long runs
 
     @property
@@ -94,6 +94,7 @@ class Effort:
     judged: int = 0
     reference_runs: int = 0  # runs of the 50-digit solver, each checked at every step and every prefix
     sizes: Mapping[str, int] = field(default_factory=dict)  # the largest value of each integer in a valid input
+    seen: Mapping[str, frozenset[int]] = field(default_factory=dict)  # likewise every value, of a setting's integers
 
 
 @dataclass(frozen=True)

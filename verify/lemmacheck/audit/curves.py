@@ -11,6 +11,7 @@ from lemmacheck.evaluate.scores import reads_prefixes
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.results import Profile, Trace
 from lemmacheck.search.hunt import Hunt
+from lemmacheck.search.meter import timely
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.examine import Examination
 from lemmacheck.trusted.judge.reading import Example, Finding
@@ -38,7 +39,7 @@ def trace(statement: Statement, link: Link, example: Example) -> Trace | None:
         evaluation.faults()  # the definitions are computed at full length
         at = sorted({*_spread(lo, hi), *(value for _, value in example.reading.at[:1])})
         points = []
-        for evaluation.integers[index] in at:
+        for evaluation.integers[index] in timely(at):
             allowed = over or hi > 300 or examination.obstacle() is None
             points.append(examination.sides(replace(link, ranges=link.ranges[1:])) if allowed else (None, None, None))
     findings, left, right = zip(*points, strict=True)

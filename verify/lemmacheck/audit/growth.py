@@ -20,8 +20,11 @@ from lemmacheck.language.tree import Kind
 from lemmacheck.results import Growth
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.exact import resize, settle
+from lemmacheck.search.inputs.simple import complexity
+from lemmacheck.search.meter import timely
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.families import Family, Member, families
+from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.judge import judge
 from lemmacheck.trusted.judge.reading import Example, Finding
 from lemmacheck.trusted.judge.reals import NoValue
@@ -32,17 +35,23 @@ _NEGLIGIBLE = 1e-3  # a ratio that ends below this may be rising only towards it
 _LENGTHS = (64, 256, 1024, 4096)
 _EXPONENTS = (10, 20, 40, 80)
 _GUESSES = 24
+_LONGEST = 100  # numbers for each unit of a size that is to be stretched
 
 Own = Mapping[str, int | Array]
+
+
+def needs_following(link: Link) -> bool:
+    return link.asymptotic or (link.is_inequality and not link.ranges and has_expectation(link))
 
 
 def follow(hunt: Hunt, position: int, seed: int) -> tuple[Growth, ...]:
     statement, link = hunt.statement, hunt.statement.links[position]
     found: list[Growth | None] = []
-    if link.asymptotic or (link.is_inequality and not link.ranges and has_expectation(link)):
+    if needs_following(link):
         found += (_along(statement, link, family, seed) for family in families() if _suits(statement, family))
     if link.asymptotic and (tightest := hunt.ledger.records[position].tightest):
         found += _extremes(hunt, position, tightest.input)
+    check_time()  # a curve that the judge could not finish looks like one that does not rise
     return tuple(filter(None, found))
 
 
@@ -56,7 +65,7 @@ def uncovered(hunt: Hunt, position: int) -> Example | None:
     examples = (
         Example(input, judge(statement, input, tries=1)[0]) for input in _simplified(hunt, record.tightest.input)
     )
-    return next((example for example in examples if example.reading.finding is Finding.VIOLATED), None)
+    return next((example for example in timely(examples) if example.reading.finding is Finding.VIOLATED), None)
 
 
 def _simplified(hunt: Hunt, start: Input) -> Iterator[Input]:
@@ -148,6 +157,8 @@ def _extremes(hunt: Hunt, position: int, start: Input) -> Iterator[Growth | None
                 scaled = {size: {**start, name: _scaled(value, size)} for size in sizes}
                 yield _judged(hunt, position, f"one input, rescaled so that {name} {word}", name, scaled)
         elif not statement.setting:
+            if complexity(start)[0] > _LONGEST * max(1, value):
+                continue
             longer = {
                 Fraction(n): resize(statement, _stretched(start, n // max(1, value)), {name: n}) for n in _LENGTHS
             }
@@ -158,7 +169,7 @@ def _scaled(value: Fraction | tuple[Fraction, ...], size: Fraction) -> Value:
     if not isinstance(value, tuple):
         return -size if value < 0 else size
     largest = max(map(abs, value), default=0) or 1
-    return tuple(element * size / largest for element in value)
+    return tuple(element * size / largest for element in timely(value))
 
 
 def _stretched(input: Input, factor: int) -> Input:

@@ -2,6 +2,7 @@
 
 import atexit
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from time import monotonic
 from typing import Any
@@ -10,9 +11,11 @@ from lemmacheck.prove.proof import Premise, Proof, Unproved
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.typical import typical_inputs
+from lemmacheck.typeset.text import link_text
 from lemmacheck.workers.process import Lost, Worker
 
 _PROOF = 0.4  # its share of a budget in seconds
+_MARGIN = 0.3  # seconds beyond that share, after which the prover is stopped
 _PROOF_BACKSTOP = 60.0  # seconds; a proof's work is counted too, but Z3 does not always keep to its count
 
 
@@ -21,32 +24,42 @@ def warm_up() -> None:
     _prover().launch()
 
 
+@dataclass(frozen=True)
+class CutShort(Unproved):
+    """The clock ended the attempt."""
+
+
 def find_proofs(hunt: Hunt, premises: Sequence[Premise]) -> dict[int, Proof | Unproved]:
     links = [link for link in hunt.open if hunt.ledger.records[link].undefined is None]
     if not links:
         return {}
-    started, statement = monotonic(), hunt.statement
+    statement, samples = hunt.statement, []
+    goals = [statement.links[link] for link in links]
+    with hunt.meter.enforced():
+        samples = typical_inputs(statement)
+    found, is_cut = _ask(hunt.meter, _PROOF, "prove", statement, goals, premises, samples)
+    if not isinstance(found, list):
+        found = [Unproved(link_text(goal)) if is_cut else found for goal in goals]
+    marked = (CutShort(each.obligation) if is_cut and isinstance(each, Unproved) else each for each in found)
+    return dict(zip(links, marked, strict=True))
+
+
+def find_contradiction(hunt: Hunt) -> Proof | Unproved | None:
+    found, is_cut = _ask(hunt.meter, 1, "contradiction", hunt.statement)
+    return CutShort("whether the hypotheses can all hold") if is_cut and not isinstance(found, Proof) else found
+
+
+def _ask(meter: Meter, share: float, function: str, *args: Any) -> tuple[Any, bool]:
+    """The answer, and whether the prover used up its share of the time. Its start is not counted."""
+    started = monotonic()
     _prover().start()
-    hunt.meter.pause(monotonic() - started)
-    arguments = statement, [statement.links[link] for link in links], premises, typical_inputs(statement)
-    found = _ask("prove", *arguments, seconds=_share(hunt.meter, _PROOF))
-    return dict(zip(links, found if isinstance(found, list) else [found] * len(links), strict=True))
-
-
-def find_contradiction(hunt: Hunt) -> Proof | Unproved:
-    found: Proof | Unproved = _ask("contradiction", hunt.statement, seconds=_share(hunt.meter, 1))
-    return found
-
-
-def _share(meter: Meter, share: float) -> float | None:
-    return max(0.05 * meter.allowance * share, meter.left * share) if meter.timed else None
-
-
-def _ask(function: str, *args: Any, seconds: float | None) -> Any:
+    meter.pause(monotonic() - started)
+    seconds, started = max(0.05 * meter.allowance, meter.left) * share if meter.timed else None, monotonic()
     try:
-        return _prover().call(function, *args, seconds, timeout=1.25 * seconds + 0.1 if seconds else _PROOF_BACKSTOP)
+        answer = _prover().call(function, *args, seconds, timeout=seconds + _MARGIN if seconds else _PROOF_BACKSTOP)
     except Lost as lost:
-        return Unproved(f"the prover {lost}")
+        answer = Unproved(f"the prover {lost}")
+    return answer, seconds is not None and monotonic() - started >= seconds
 
 
 @cache

@@ -4,9 +4,11 @@ Each round fixes the constant and climbs to the worst input there. The judge the
 that input still violates the claim. For a constant factor this is Dinkelbach's iteration, and one round is enough.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from math import inf, isfinite
 
 from lemmacheck.evaluate.rounded import Rounded
 from lemmacheck.language.claim import Claim, Context, check
@@ -19,6 +21,7 @@ from lemmacheck.search.inputs.simple import mapped, rounded
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.portfolio import Search
 from lemmacheck.settings.catalogue import VOCABULARIES
+from lemmacheck.trusted.judge.deadline import OutOfTime, check_time, deadline, is_late
 from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.judge import judge
 from lemmacheck.trusted.judge.reading import Example, Finding
@@ -29,6 +32,8 @@ WORK = 3.0
 
 _ROUNDS = 12
 _DIGITS = 9
+_POWERS = (-6, -3, -1, 0, 1, 2, 4, 6, 9, 12)  # of ten: the relative distances at which an edge is sought
+_INTERPOLATIONS = 4
 _HUGE = 10**9  # times the starting value
 
 
@@ -51,22 +56,28 @@ def has_constant(claim: Claim, name: str) -> bool:
 def sharpest(claim: Claim, name: str, budget: Budget) -> Sharpest:
     statement, start = _freed(claim, name)
     rounds = _Rounds(statement, name, budget)
-    edge = rounds.first_edge(start)
-    if edge is None:
-        return Sharpest(claim, name)
+    with deadline(rounds.clock.is_overdue):
+        edge = rounds.first_edge(start)
+        if edge is None:
+            return Sharpest(claim, name)
+        edge, settled = _furthest(rounds, edge, start)
+        return Sharpest(claim, name, edge.value, edge.way > 0, rounds.simplified(edge), settled)
+
+
+def _furthest(rounds: "_Rounds", edge: "_Edge", start: Fraction) -> tuple["_Edge", bool]:
     held, step, settled = None, Fraction(0), False
-    while rounds.left and not settled and abs(edge.value) < _HUGE * (abs(start) or 1):
+    while rounds.goes_on() and not settled and abs(edge.value) < _HUGE * (abs(start) or 1):
         # Where the worst input moves with the constant, an edge gains little. So leap ahead in every other round.
         leap = 4 * step if held is None else abs(held - edge.value) / 2
         near = edge.value + edge.way * abs(edge.value) / 10**6
         trial = rounded(near + edge.way * leap, _DIGITS) if rounds.left % 2 and leap else near
         further = max([edge, *rounds.edges(trial, edge.way)], key=lambda found: found.way * found.value)
         if edge.way * (further.value - trial) <= 0:
-            held, settled = trial, trial == near
+            held, settled = trial, trial == near and rounds.is_thorough
         elif held is not None and edge.way * (further.value - held) > 0:
             held = None
         step, edge = abs(further.value - edge.value), further
-    return Sharpest(claim, name, edge.value, edge.way > 0, rounds.simplified(edge), settled)
+    return edge, settled
 
 
 @dataclass(frozen=True)
@@ -81,12 +92,16 @@ class _Edge:
 class _Rounds:
     def __init__(self, statement: Statement, name: str, budget: Budget) -> None:
         self.statement, self.name, self.budget, self.left = statement, name, budget, _ROUNDS
-        self._clock = Meter(budget.seconds or WORK, timed=budget.seconds is not None)
+        self.clock = Meter(budget.seconds or WORK, timed=budget.seconds is not None)
+        self.is_thorough = False  # the last round was not cut short
+
+    def goes_on(self) -> bool:
+        return self.left > 0 and not (self.clock.timed and self.clock.left <= 0)
 
     def first_edge(self, start: Fraction) -> _Edge | None:
         """The edge nearest to the starting value. It tells which way is the safe one."""
         for value in (start, None):
-            if edges := [*self.edges(value, 1, -1)]:
+            if not is_late() and (edges := [*self.edges(value, 1, -1)]):
                 return min(edges, key=lambda edge: abs(edge.value - start))
         return None
 
@@ -94,51 +109,95 @@ class _Rounds:
         """Search with the constant at this value, or free."""
         pin = () if value is None else (Link((), Name(self.name), "=", number(value)),)
         pinned = replace(self.statement, hypotheses=(*pin, *self.statement.hypotheses))
-        meter = Meter(max(0.8 * self._clock.left / min(self.left, 4), 0.01), self._clock.timed)
+        meter = Meter(max(0.8 * self.clock.left / min(self.left, 4), 0.01), self.clock.timed)
         search = Search(pinned, self.budget.seed + self.left, meter, stops=value is None)
-        search.run(until=meter.allowance)
-        search.finish()
-        self._clock.work.seconds += meter.work.seconds
+        with suppress(OutOfTime):
+            search.run(until=meter.allowance)
+            search.finish()
+        self.clock.work.seconds += meter.work.seconds
         self.left -= 1
         for record in search.hunt.ledger.records:
-            for example in filter(None, (record.tightest, record.violation)):
-                yield from filter(None, (self._edge(example.input, way) for way in ways))
+            for example in {id(found): found for found in (record.tightest, record.violation) if found}.values():
+                yield from self._edges_of(example, ways)
+        self.is_thorough = search.hunt.ledger.admitted > 0 and not is_late()
 
     def simplified(self, edge: _Edge) -> Example:
         """The same violation in fewer digits, at a value that gives up very little."""
         near = rounded(edge.value - edge.way * (abs(edge.value) or 1) / 10**5, 6, -edge.way)
         inputs = (mapped(edge.violation.input, lambda x, d=d: rounded(x, d)) for d in (1, 2, 3, 6))  # type: ignore[misc]
-        return next(filter(None, (self._violation(input, near) for input in inputs)), edge.violation)
+        with suppress(OutOfTime):
+            return next(filter(_is_violation, (self._at(input, near) for input in inputs)), edge.violation)
+        return edge.violation
 
-    def _edge(self, input: Input, way: int) -> _Edge | None:
-        here = input[self.name]
-        assert isinstance(here, Fraction)
-        violated = self._violation(input, here)
-        outward = way if violated else -way
-        for distance in (Fraction(10) ** power for power in (-6, -3, -1, 0, 1, 2, 4, 6, 9, 12)):
-            there = here + outward * distance * (abs(here) or 1) * Fraction(9, 10)
-            found = self._violation(input, there)
-            if violated and not found:
-                return self._bisect(violated, there, way)
-            if found and not violated:
-                return self._bisect(found, here, way)
+    def _edges_of(self, example: Example, ways: Sequence[int]) -> Iterator[_Edge]:
+        """The slack is usually affine in the constant, so two values of it tell where to look first."""
+        value = self._value(example.input)
+        with suppress(OutOfTime):
+            here = example if len(self.statement.links) == 1 else self._at(example.input, value)
+            guess = self._root(here, self._at(here.input, value + (abs(value) or Fraction(1)) / 10**6))
+            outward = 1 if _is_violation(here) else -1
+            aheads = {way: Fraction(0) if guess is None else outward * way * (guess - value) for way in ways}
+            yield from filter(None, (self._edge(here, w, aheads[w]) for w in sorted(ways, key=lambda w: -aheads[w])))
+
+    def _edge(self, here: Example, way: int, ahead: Fraction) -> _Edge | None:
+        """Outwards until the finding changes, which is expected that far ahead."""
+        value, outward = self._value(here.input), way if _is_violation(here) else -way
+        distances = [(abs(value) or 1) * Fraction(9, 10) * Fraction(10) ** power for power in _POWERS]
+        if is_expected := 0 < ahead < distances[-1]:
+            around = [ahead * (1 - outward * way * side * Fraction(1, 10**7)) for side in (1, -1)]
+            distances = around + [distance for distance in distances if distance > ahead]
+        for distance in distances:
+            try:
+                there = self._at(here.input, rounded(value + outward * distance, 2 * _DIGITS))
+            except OutOfTime:
+                return _Edge(self._value(here.input), way, here) if is_expected and _is_violation(here) else None
+            if _is_violation(there) != _is_violation(here):
+                return self._narrowed(here, there, way) if _is_violation(here) else self._narrowed(there, here, way)
+            here = there
         return None
 
-    def _bisect(self, violation: Example, safe: Fraction, way: int) -> _Edge:
-        for _ in range(60):
-            unsafe = violation.input[self.name]
-            assert isinstance(unsafe, Fraction)
-            middle = rounded((unsafe + safe) / 2, _DIGITS) if unsafe * safe >= 0 else Fraction(0)
-            if not min(unsafe, safe) < middle < max(unsafe, safe):
+    def _narrowed(self, violation: Example, safe: Example, way: int) -> _Edge:
+        """By interpolation while that may be exact, and then by bisection."""
+        for turn in range(60):
+            lo, hi = sorted((self._value(violation.input), self._value(safe.input)))
+            middle = rounded((lo + hi) / 2, _DIGITS) if lo * hi >= 0 else Fraction(0)
+            least, most = rounded(lo + abs(lo) / 10**30, _DIGITS, 1), rounded(hi - abs(hi) / 10**30, _DIGITS, -1)
+            if not lo < middle < hi:
                 break
-            found = self._violation(violation.input, middle)
-            violation, safe = (found, safe) if found else (violation, middle)
-        return _Edge(safe, way, violation)
+            if turn < _INTERPOLATIONS and lo * hi > 0 and (root := self._root(violation, safe)) is not None:
+                middle = min(max(rounded(root, _DIGITS), least), most)
+            try:
+                found = self._at(violation.input, middle)
+            except OutOfTime:
+                return _Edge(self._value(violation.input), way, violation)
+            violation, safe = (found, safe) if _is_violation(found) else (violation, found)
+        return _Edge(rounded(self._value(safe.input), _DIGITS, way), way, violation)
 
-    def _violation(self, input: Input, value: Fraction) -> Example | None:
+    def _root(self, a: Example, b: Example) -> Fraction | None:
+        """Where the slack would vanish, on the line through these two."""
+        (x, p), (y, q) = ((self._value(example.input), example.reading.slack) for example in (a, b))
+        if p is None or q is None or p == q or not isfinite(p - q):
+            return None
+        return x + (y - x) * Fraction(p / (p - q))
+
+    def _value(self, input: Input) -> Fraction:
+        value = input[self.name]
+        assert isinstance(value, Fraction)
+        return value
+
+    def _at(self, input: Input, value: Fraction) -> Example:
+        """With the first link that is violated, or else the one that is nearest to it."""
+        check_time()
         input = {**input, self.name: value}
-        readings = judge(self.statement, input, tries=2)
-        return next((Example(input, reading) for reading in readings if reading.finding is Finding.VIOLATED), None)
+        examples = [Example(input, reading) for reading in judge(self.statement, input, tries=2)]
+        if violation := next(filter(_is_violation, examples), None):
+            return violation
+        check_time()  # what the judge could not finish must not pass for safe
+        return min(examples, key=lambda example: inf if example.reading.slack is None else example.reading.slack)
+
+
+def _is_violation(example: Example) -> bool:
+    return example.reading.finding is Finding.VIOLATED
 
 
 def _definitions(claim: Claim) -> dict[str, str]:

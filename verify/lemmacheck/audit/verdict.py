@@ -1,15 +1,16 @@
 """One claim, from its statement to its verdict: a short search, an attempt at a proof, and then the full search."""
 
 from collections.abc import Sequence
+from pathlib import Path
+from traceback import extract_tb
 
 from lemmacheck.audit.curves import profile, trace
-from lemmacheck.audit.growth import explain, follow, uncovered
-from lemmacheck.audit.proving import find_contradiction, find_proofs, warm_up
+from lemmacheck.audit.growth import explain, follow, needs_following, uncovered
+from lemmacheck.audit.proving import CutShort, find_contradiction, find_proofs, warm_up
 from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise, Proof, Unproved
-from lemmacheck.results import Budget, Effort, Growth, LinkResult, Result, Verdict
-from lemmacheck.search.hunt import Hunt
+from lemmacheck.results import Budget, Effort, Growth, LinkResult, Result, Trace, Verdict
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.methods.reference import Reference
 from lemmacheck.search.portfolio import Search
@@ -20,6 +21,19 @@ WORK = 0.6
 
 _BEFORE_PROOF = 0.1  # the shares of that budget
 _WHEN_PROVED = 0.3
+_BY_THE_CLOCK, _BEFORE_GROWTH = 0.92, 0.6  # where a timed search ends, so that there is time for what follows it
+
+_NO_INPUT = (
+    "No exact input was found that satisfies the hypotheses. Check that they can all hold, solve an "
+    "equality among them for one variable under `let`, or give the search more `--seconds`."
+)
+_OVERSIZED = "The sequences that the hypotheses allow are too long to write down."
+_UNCERTIFIED = "It is violated alike at 50 and at 100 digits, but the judge could not certify that."
+_UNCOVERED = "Here the O(...) is 0, so no constant covers it. If it is meant only in a limit, add a hypothesis."
+_TIE = "The relation is strict, and at some input its sides agree to every digit tried. It may fail there."
+_UNSETTLED = "The judge could not settle it at any allowed input. The numbers or the sums may be too large."
+_NO_TIME = "`--seconds` ran out before the judge could settle it at any input."
+_NOT_FOLLOWED = "`--seconds` ran out before the ratio could be followed along long inputs."
 
 
 class Inconsistent(Exception):
@@ -27,78 +41,119 @@ class Inconsistent(Exception):
 
 
 def audit_claim(claim: Claim, premises: Sequence[Premise], budget: Budget) -> Result:
-    statement, meter = claim.statement, Meter(budget.seconds or WORK, timed=budget.seconds is not None)
-    search = Search(statement, budget.seed, meter)
-    hunt, reference = search.hunt, Reference(search.hunt)
-    if claim.witness is not None:
-        hunt.ledger.submit(claim.witness, tries=5)
-    if not hunt.open:  # its file states the counterexample, which is then shown as written
-        return Result(claim, tuple(_link_result(hunt, k) for k in range(len(statement.links))), _effort(reference))
-    warm_up()
-    search.run(until=min(_BEFORE_PROOF * meter.allowance, 0.3))
-    reference.check_catalogue()
-    proofs = find_proofs(hunt, premises)
-    unproved = [link for link in hunt.open if not isinstance(proofs.get(link), Proof)]
-    if not (meter.timed or unproved):
-        meter.allowance = meter.spent + _WHEN_PROVED * WORK
-    search.run(until=meter.allowance * (0.92 if meter.timed else 1))
-    search.finish()
-    reference.check_adversarial()
-    growth = {link: follow(hunt, link, budget.seed) for link in unproved if link in hunt.open}
-    # Hypotheses that cannot hold would make any claim provable.
-    empty = None if hunt.ledger.admitted else find_contradiction(hunt)
-    links = tuple(
-        _link_result(hunt, link, proofs.get(link), empty, reference.suspicions.get(link), growth.get(link, ()))
-        for link in range(len(statement.links))
-    )
-    return Result(claim, links, _effort(reference))
+    inquiry = _Inquiry(claim, budget)
+    try:
+        inquiry.pursue(premises)
+    except Exception as error:
+        # What the judge has confirmed stands, whatever the search does next. The fault is shown beside it.
+        if not any(record.violation or record.undefined for record in inquiry.hunt.ledger.records):
+            raise
+        place = extract_tb(error.__traceback__)[-1]
+        inquiry.mishap = (
+            "The search then failed, which is a bug in lemmacheck: "
+            f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}: {str(error)[:200]}"
+        )
+    return Result(claim, tuple(map(inquiry.link_result, range(len(claim.statement.links)))), inquiry.effort())
 
 
-def _effort(reference: Reference) -> Effort:
-    hunt, ledger = reference.hunt, reference.hunt.ledger
-    valid = hunt.valid + ledger.admitted if ledger.admitted else 0
-    return Effort(hunt.tried + ledger.judged, valid, ledger.judged, reference.runs, ledger.sizes if valid else {})
+class _Inquiry:
+    """The evidence about one claim. Each mapping is by link."""
 
+    def __init__(self, claim: Claim, budget: Budget) -> None:
+        self.claim, self.seed, self.links = claim, budget.seed, claim.statement.links
+        self.meter = Meter(budget.seconds or WORK, timed=budget.seconds is not None)
+        self.search = Search(claim.statement, budget.seed, self.meter)
+        self.hunt, self.reference = self.search.hunt, Reference(self.search.hunt)
+        self.proofs: dict[int, Proof | Unproved] = {}
+        self.contradiction: Proof | Unproved | None = None
+        self.growth: dict[int, tuple[Growth, ...]] = {}
+        self.uncovered: dict[int, Example | None] = {}
+        self.traces: dict[int, Trace | None] = {}
+        self.mishap = ""
 
-def _link_result(
-    hunt: Hunt,
-    link: int,
-    proof: Proof | Unproved | None = None,
-    empty: Proof | Unproved | None = None,
-    suspicion: Example | None = None,
-    growth: tuple[Growth, ...] = (),
-) -> LinkResult:
-    record = hunt.ledger.records[link]
-    witness = record.violation or record.undefined
-    if witness and (isinstance(proof, Proof) or isinstance(empty, Proof)):
-        raise Inconsistent(f"link {link + 1} has a proof, and yet is {witness.reading.finding} at {witness.input}")
-    strict, remark = is_strict(hunt.statement.links[link]), ""
-    if witness:
-        verdict, proof = Verdict.REFUTED if record.violation else Verdict.UNDEFINED, None
-    elif isinstance(empty, Proof):
-        verdict, proof = Verdict.VACUOUS, empty
-    elif not hunt.ledger.admitted:
-        verdict, proof = Verdict.UNDECIDED, None
-        remark = "No exact input was found that satisfies the hypotheses. Check that they can all hold, solve an "
-        remark += "equality among them for one variable under `let`, or give the search more `--seconds`."
-    elif isinstance(proof, Proof):
-        verdict = Verdict.PROVED
-    elif suspicion:
-        verdict, witness = Verdict.SUSPECT, suspicion
-        remark = "It is violated alike at 50 and at 100 digits, but the judge could not certify that."
-    elif alarm := next((curve for curve in growth if curve.alarming), None):
-        verdict, remark = Verdict.SUSPECT, explain(alarm, hunt.statement.links[link])
-    elif bare := uncovered(hunt, link):
-        verdict, witness = Verdict.SUSPECT, bare
-        remark = "Here the O(...) is 0, so no constant covers it. If it is meant only in a limit, add a hypothesis."
-    elif strict and record.ties:
-        verdict = Verdict.UNDECIDED
-        remark = "The relation is strict, and at some input its sides agree to every digit tried. It may fail there."
-    elif record.satisfied or record.ties:
-        verdict = Verdict.HELD
-    else:
-        verdict = Verdict.UNDECIDED
-        remark = "The judge could not settle it at any allowed input. The numbers or the sums may be too large."
-    shown = witness or record.tightest
-    along = trace(hunt.statement, hunt.statement.links[link], shown) if shown else None
-    return LinkResult(verdict, witness, record.tightest, proof, along, profile(hunt, link), remark, growth)
+    def pursue(self, premises: Sequence[Premise]) -> None:
+        hunt = self.hunt
+        with self.meter.enforced():
+            if self.claim.witness is not None:
+                hunt.ledger.submit(self.claim.witness, tries=5)
+        if hunt.open:  # or else its file states the counterexample, which is then shown as written
+            self._search_and_prove(premises)
+        for link, record in enumerate(hunt.ledger.records):
+            with self.meter.enforced():
+                if shown := self._judgement(link)[1] or record.tightest:
+                    self.traces[link] = trace(hunt.statement, self.links[link], shown)
+
+    def _search_and_prove(self, premises: Sequence[Premise]) -> None:
+        hunt, meter, search = self.hunt, self.meter, self.search
+        warm_up()
+        with meter.enforced():
+            search.run(until=min(_BEFORE_PROOF * meter.allowance, 0.3))
+            self.reference.check_catalogue()
+        self.proofs = find_proofs(hunt, premises)
+        unproved = [link for link in hunt.open if not isinstance(self.proofs.get(link), Proof)]
+        if not (meter.timed or unproved):
+            meter.allowance = meter.spent + _WHEN_PROVED * WORK
+        share = _BEFORE_GROWTH if any(needs_following(self.links[link]) for link in unproved) else _BY_THE_CLOCK
+        with meter.enforced():
+            search.run(until=meter.allowance * (share if meter.timed else 1))
+            search.finish()
+            self.reference.check_adversarial()
+            for link in filter(hunt.open.__contains__, unproved):
+                self.uncovered[link] = uncovered(hunt, link)
+                self.growth[link] = follow(hunt, link, self.seed)
+        if not hunt.ledger.admitted:  # hypotheses that cannot hold would make any claim provable
+            self.contradiction = find_contradiction(hunt)
+
+    def effort(self) -> Effort:
+        hunt, ledger = self.hunt, self.hunt.ledger
+        if not ledger.admitted:
+            return Effort(hunt.tried + ledger.judged, 0, ledger.judged, self.reference.runs)
+        tried, valid = hunt.tried + ledger.judged, hunt.valid + ledger.admitted
+        seen = {name: frozenset(values) for name, values in ledger.seen.items()}
+        return Effort(tried, valid, ledger.judged, self.reference.runs, ledger.sizes, seen)
+
+    def link_result(self, link: int) -> LinkResult:
+        (verdict, witness, remark), record = self._judgement(link), self.hunt.ledger.records[link]
+        proof, is_certified = self.proofs.get(link), verdict in (Verdict.REFUTED, Verdict.UNDEFINED)
+        if witness and is_certified and (isinstance(proof, Proof) or isinstance(self.contradiction, Proof)):
+            raise Inconsistent(f"link {link + 1} has a proof, and yet is {witness.reading.finding} at {witness.input}")
+        remarks = [remark, self.mishap]
+        if verdict in (Verdict.HELD, Verdict.UNDECIDED):
+            cut = (attempt for attempt in (proof, self.contradiction) if isinstance(attempt, CutShort))
+            remarks += [f"`--seconds` ran out during the proof, and this stayed open: `{c.obligation}`." for c in cut]
+        if verdict is Verdict.VACUOUS:
+            proof = self.contradiction
+        elif is_certified or not self.hunt.ledger.admitted:
+            proof = None
+        along, growth, remark = self.traces.get(link), self.growth.get(link, ()), " ".join(filter(None, remarks))
+        return LinkResult(verdict, witness, record.tightest, proof, along, profile(self.hunt, link), remark, growth)
+
+    def _judgement(self, link: int) -> tuple[Verdict, Example | None, str]:
+        """The verdict, the input that shows it, and a remark."""
+        ledger, relation = self.hunt.ledger, self.links[link]
+        record = ledger.records[link]
+        if witness := record.violation or record.undefined:
+            return Verdict.REFUTED if record.violation else Verdict.UNDEFINED, witness, ""
+        if isinstance(self.contradiction, Proof):
+            return Verdict.VACUOUS, None, ""
+        if not ledger.admitted:
+            has_no_time = self.meter.timed and self.hunt.valid and (self.meter.is_overdue() or not ledger.judged)
+            cause = _NO_TIME if has_no_time else _OVERSIZED if self.hunt.is_oversized else _NO_INPUT
+            return Verdict.UNDECIDED, None, cause
+        if isinstance(self.proofs.get(link), Proof):
+            return Verdict.PROVED, None, ""
+        if suspicion := self.reference.suspicions.get(link):
+            return Verdict.SUSPECT, suspicion, _UNCERTIFIED
+        if alarm := next((curve for curve in self.growth.get(link, ()) if curve.alarming), None):
+            return Verdict.SUSPECT, None, explain(alarm, relation)
+        if bare := self.uncovered.get(link):
+            return Verdict.SUSPECT, bare, _UNCOVERED
+        if self.mishap:
+            return Verdict.UNDECIDED, None, ""
+        if is_strict(relation) and record.ties:
+            return Verdict.UNDECIDED, None, _TIE
+        if not (record.satisfied or record.ties):
+            return Verdict.UNDECIDED, None, _NO_TIME if self.meter.timed and self.hunt.valid else _UNSETTLED
+        if needs_following(relation) and link not in self.growth:  # no single input says anything of an O(...)
+            return Verdict.UNDECIDED if relation.asymptotic else Verdict.HELD, None, _NOT_FOLLOWED
+        return Verdict.HELD, None, ""

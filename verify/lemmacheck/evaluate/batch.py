@@ -23,12 +23,16 @@ from lemmacheck.language.statement import Statement
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Range, Reduce
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
 from lemmacheck.settings.scene import MAX_COINS, Numbers, Scene
+from lemmacheck.trusted.judge.deadline import check_time
 from mirrorprox import FLOAT64
 
 Term = Callable[[Frame], Array]
 
 MAX_CELLS = 4_000_000
 
+_CHUNK = 4_000  # numbers between looks at the clock
+_JUMPING = {name for name, function in FUNCTIONS.items() if function.jumps}
+_SLOW = {name for name, function in FUNCTIONS.items() if isinstance(function.floats, np.vectorize)}
 _SHAKES = 1 + 2.0**-50 * np.random.default_rng(0).choice((-2, -1, 1, 2), 2**14)
 
 
@@ -70,6 +74,8 @@ class BatchEvaluation:
         found = frame.cache.get(node)
         if found is None:
             found = self._compute(node, frame)
+            if found.size > _CHUNK:
+                check_time()
             self.work.add(cost.NODE, found.size)
             rows = 1 if self.statement.horizon in frame.indices else found.shape[-2]  # the judge reads one prefix
             self.work.judging += cost.JUDGE_VALUE * (rows + 8) * (self._ways or 1) * (1 if found.ndim == 2 else 5)
@@ -131,10 +137,10 @@ class BatchEvaluation:
         match node:
             case Call("^", (base, exponent)):
                 return OPERATIONS["^"](self.value(base, frame), self.steady(exponent, frame))
-            case Call(function, args) if function in FUNCTIONS and FUNCTIONS[function].jumps:
-                return OPERATIONS[function](*[self.steady(arg, frame) for arg in args])
             case Call(function, args) if function in OPERATIONS:
-                return OPERATIONS[function](*[self.value(arg, frame) for arg in args])
+                read = self.steady if function in _JUMPING else self.value
+                operation, operands = OPERATIONS[function], [read(arg, frame) for arg in args]
+                return self._one_by_one(operation, operands) if function in _SLOW else operation(*operands)
             case Number(exact):
                 return constant(nearest(exact.numerator, exact.denominator))
             case Name(name):
@@ -158,11 +164,20 @@ class BatchEvaluation:
         )
         return found
 
+    def _one_by_one(self, operation: Callable[..., Array], operands: list[Array]) -> Array:
+        shape, found = np.broadcast(*operands).shape, []
+        flat = np.array([np.broadcast_to(operand, shape).ravel() for operand in operands])
+        for chunk in np.array_split(flat, 1 + flat.size // _CHUNK, axis=1):
+            check_time()
+            found.append(operation(*chunk))
+        self.work.add(cost.ONE_BY_ONE, flat.size * len(operands))
+        return np.concatenate(found).reshape(shape)
+
     def _name(self, name: str, kind: Kind, frame: Frame) -> Array:
         if name in frame.indices:
             return frame.indices[name]
         if name in self.batch.sizes:
-            return constant(self.batch.sizes[name])
+            return constant(nearest(self.batch.sizes[name], 1))
         if name in self.batch.values and kind.is_scalar:
             return self.batch.values[name]
         return np.atleast_2d(self.scene.values[name])

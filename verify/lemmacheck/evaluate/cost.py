@@ -14,7 +14,7 @@ class Price(NamedTuple):
 
 # Evaluating a batch
 NODE, ELEMENT, SETTING_FUNCTION, SETTING_RUN = Price(1, 0, 1), Price(2), Price(8, 0, 8), Price(0, 30, 100)
-FOLD, PLAIN_FOLD, SCAN = Price(8, 0, 2), Price(2, 0, 1), Price(20, 0, 10)
+FOLD, PLAIN_FOLD, SCAN, ONE_BY_ONE = Price(8, 0, 2), Price(2, 0, 1), Price(20, 0, 10), Price(6, 0, 200)
 LOOP, LOOP_NODE, LOOP_SCALAR, LOOP_AFRESH = Price(0, 0.15), Price(0, 0.17, 1), Price(0, 0.05, 1), Price(0, 5)
 MEASURING, RANKING, HYPOTHESIS = Price(10, 0, 12), Price(10, 0, 15), Price(3, 0, 3)
 # Drawing inputs
@@ -25,10 +25,10 @@ VISIT, CHOOSING, DIGESTING, CONFIRMING = Price(20), Price(10, 1), Price(30, 0, 1
 SAMPLING, RESIZING, MUTATING, CHARTING = Price(0, 40, 30), Price(100, 40, 25), Price(90, 10, 25), Price(45, 0, 15)
 LANDMARKS, SECANT_STEP, COUNTING, SQP_STEP = Price(0, 50, 40), Price(6, 0, 6), Price(20, 0, 10), Price(60, 0, 1)
 PROBING, EXACT_STEP, STRATEGY = Price(3), Price(10, 5), Price(300, 40)
-SHRINKING, SHRINKING_IN_FLOATS = Price(40, 5), Price(120, 0, 150)
+SHRINKING, SHRINKING_IN_FLOATS = Price(40, 5, 10), Price(120, 0, 150)
 # The judge, in nominal seconds: for an input, a number in it, compiling a node, its value, and a step of each kind
 JUDGE_INPUT, JUDGE_NUMBER, JUDGE_COMPILING, JUDGE_VALUE = 2e-4, 1e-5, 5e-6, 1.2e-6
-JUDGE_RECURRENCE_STEP, JUDGE_SETTING_STEP = 2e-6, 3e-4
+JUDGE_TERM, JUDGE_RECURRENCE_STEP, JUDGE_SETTING_STEP = 5e-6, 2e-6, 3e-4
 
 
 @dataclass

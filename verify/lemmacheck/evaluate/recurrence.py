@@ -2,6 +2,8 @@
 
 import operator
 from collections.abc import Callable
+from heapq import merge
+from itertools import groupby
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,6 +14,7 @@ from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, Frame
 from lemmacheck.language.algebra import affine, offset
 from lemmacheck.language.statement import Piece, Stage
 from lemmacheck.language.tree import Call, Element, Expr, Number, Range, Reduce, walk
+from lemmacheck.trusted.judge.deadline import check_time
 
 Step = Callable[[int], Any]  # a row; or for a batch of one input a scalar, which NumPy handles far faster
 
@@ -93,7 +96,8 @@ def _in_order(evaluation: Evaluating, pieces: list[tuple[Piece, range]]) -> None
     steps = [
         (span, *evaluation.tables[p.sequence], stepper(evaluation, p.body, p.over.index, span)) for p, span in pieces
     ]
-    for at in sorted({at for _, span in pieces for at in span}):
+    for at, _ in groupby(merge(*(span for _, span in pieces))):
+        check_time()
         for span, first, table, step in steps:
             if at in span:
                 table[at - first] = step(at - span.start)

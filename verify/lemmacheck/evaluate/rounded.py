@@ -8,16 +8,23 @@ from functools import cache, cached_property
 from typing import Any
 
 from lemmacheck.language.functions import FUNCTIONS, Function
+from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, Undefined, Unsettled, within_domain
 from mirrorprox.arithmetic import Multiprecision
 
 _LARGEST_ARGUMENT = 2.0**200  # mpmath works for as long as an argument of exp or sin is long
 
 
+class _Multiprecision(Multiprecision):
+    def sqrt(self, x: Any) -> Any:
+        check_time()  # every step of a run takes a root
+        return super().sqrt(x)
+
+
 @cache
 def _multiprecision(digits: int) -> Multiprecision:
     # Numbers from two contexts must not meet, even at one precision.
-    return Multiprecision(digits)
+    return _Multiprecision(digits)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from lemmacheck.language.tree import Call, Expr, walk
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
 from lemmacheck.settings.families import Member
 from lemmacheck.settings.scene import Numbers, Scene
+from lemmacheck.trusted.judge.deadline import check_time
 from mirrorprox import FLOAT64
 
 PATHS = 64
@@ -35,6 +36,7 @@ def estimate(
     statement: Statement, link: Link, member: Member, own: Mapping[str, int | Array], seed: int
 ) -> Estimate | None:
     """The link's ratio on this run, given the claim's `own` variables; None if it has none, or a hypothesis fails."""
+    check_time()
     try:
         with np.errstate(all="ignore"):
             evaluation = _Paths(statement, member, own, seed)

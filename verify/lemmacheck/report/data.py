@@ -49,7 +49,11 @@ def _claim(result: Result) -> dict[str, Any]:
         "rests_on": list(result.rests_on),
         "root_fault": result.is_root_fault,
         "fault": result.claim.draft.fault if result.is_root_fault else None,
-        "effort": {**asdict(result.effort), "sizes": input_json(result.effort.sizes)},
+        "effort": {
+            **asdict(result.effort),
+            "sizes": input_json(result.effort.sizes),
+            "seen": {name: sorted(values) for name, values in result.effort.seen.items()},
+        },
         "links": [_link(link) for link in result.links],
     }
 

@@ -13,6 +13,7 @@ from lemmacheck.search.inputs.constraints import Projection
 from lemmacheck.search.inputs.genes import Genome
 
 _ELITE = 8
+_DEAR = 0.1  # nominal seconds
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,11 @@ class Cell:
     @cached_property
     def projection(self) -> Projection:
         return Projection(self.genome)
+
+    @property
+    def is_dear(self) -> bool:
+        """The budget pays for only a few of its inputs to be judged."""
+        return self.judging > _DEAR
 
     def cost(self, width: float | None = None) -> float:
         return self.overhead + self.per_input * (width or self.width)

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
+from itertools import chain, count
+from math import inf
 
 import numpy as np
 
 from lemmacheck.evaluate import cost
-from lemmacheck.evaluate.batch import Batch, TooLarge
+from lemmacheck.evaluate.batch import MAX_CELLS, Batch, TooLarge
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import TIE, assess, reads_prefixes, reassess
 from lemmacheck.language.statement import Input, Link, Statement
@@ -21,12 +23,15 @@ from lemmacheck.search.inputs.simple import mapped, normalised
 from lemmacheck.search.inputs.sizes import Sizes, SizeSource
 from lemmacheck.search.ledger import Ledger
 from lemmacheck.search.meter import Meter
+from lemmacheck.trusted.judge.deadline import OutOfTime, deadline
 from lemmacheck.trusted.judge.reading import Finding, Reading
 
 Steps = Iterator[None]
 """A method is a generator. It yields after each small piece of work, so that the others get their turn."""
 
 _NUMBERS = 20_000  # in one batch
+_SHORT = 40
+_HUGE = 10**300
 _BULK = 0.008  # the most that the width of a batch should add to its cost
 
 
@@ -45,6 +50,7 @@ class Hunt:
         self.ties: dict[int, list[Point]] = defaultdict(list)
         self.tried = self.valid = 0
         self.shrinking: int | None = None  # a link that is violated already, for which a smaller input is wanted
+        self.is_oversized = False  # some allowed sizes make an input too long to write down
         self._in_vain = 0.0  # spent on judging false alarms
         self._reads_prefixes = reads_prefixes(statement)
         self._judging_any = cost.JUDGE_INPUT + cost.JUDGE_COMPILING * sum(node.size for node in statement.expressions)
@@ -59,6 +65,11 @@ class Hunt:
         """The open links that one input could violate. An O(...) is not one."""
         return [k for k in self.open if not self.targets[k].asymptotic]
 
+    @property
+    def dearest(self) -> float:
+        """The cost beyond which judging an input is not even begun. Nominal costs are rough, so it is generous."""
+        return 2 * max(self.meter.left, 0.5) if self.meter.timed else inf
+
     def is_wanted(self, target: int) -> bool:
         if target < len(self.statement.links):
             return target in self.refutable or target == self.shrinking
@@ -66,11 +77,14 @@ class Hunt:
 
     def cell(self, sizes: Sizes) -> Cell:
         key = tuple(sizes[variable.name] for variable in self.plan.sizes)
+        if max(map(abs, key), default=0) > _HUGE:
+            raise TooLarge
         if key not in self.cells:
             genome = Genome(self.plan, sizes)
             self.meter.work.add(cost.GENOME, parts=len(genome.rows))
             ways = 2 ** min(len(genome.spans["coins"]), 20) if "E" in self.statement.functions else 1
             width = np.clip(_NUMBERS // max(20, ways * genome.length, *sizes.values()), 8, 1000)
+            width = min(width, max(1, MAX_CELLS // 4 // max(1, genome.length)))
             smaller = (cell.width for other, cell in self.cells.items() if all(map(int.__le__, other, key)))
             largest = len(sizes) == 1 and not self.sizes.allows({n: k + 1 for n, k in sizes.items()}, self.meter.work)
             self.cells[key] = Cell(genome, min([int(width), *smaller]) if genome.length else 1, largest)
@@ -100,7 +114,10 @@ class Hunt:
         self.tried += batch.width
         self.valid += (valid := int(np.count_nonzero(scores.valid)))
         if valid:
-            self.ledger.reach(dict(batch.sizes))
+            sizes, horizon = dict(batch.sizes), self.statement.horizon
+            if horizon and len(scores.allowed) > 1:  # the hypotheses may hold only at some prefixes
+                sizes[horizon] = 1 + int(np.flatnonzero(scores.allowed.any(axis=1))[-1])
+            self.ledger.reach(sizes)
         return Trial(genes, batch, scores)
 
     def confirm(self, cell: Cell, trial: Trial) -> Array:
@@ -122,17 +139,24 @@ class Hunt:
     def pursue(self, cell: Cell, target: int, point: Point, finding: Finding = Finding.VIOLATED) -> bool:
         """Have the judge look at a float input, first as it is, and then at simple numbers near it."""
         judging = self._judging(cell, point.prefix)
-        if self._in_vain > 0.2 * self.meter.spent + 2 * judging or judging > max(self.meter.left, 0.1):
+        # Where all inputs are dear, one violation is worth more than the budget.
+        is_only_way = not self._in_vain and finding is Finding.VIOLATED and all(c.is_dear for c in self._known_cells())
+        most = self.dearest if is_only_way else max(self.meter.left, 0.1)
+        if self._in_vain > 0.2 * self.meter.spent + 2 * judging or judging > most:
             return False
-        for input in self.nearby(point):
+        brief = [self.exact(point, digits=2)] if cell.is_dear and cell.genome.length <= _SHORT else []
+        for input in chain(brief, self.nearby(point)):  # a dear witness cannot be shrunk later
             readings = self.submit(input, cell)
             found = [reading.finding for reading in readings]
             if found[target] is finding if target < len(found) else Finding.UNDEFINED in found:
                 return True
             self._in_vain += judging
-            if cell.genome.length > 40:
+            if cell.genome.length > _SHORT or (cell.is_dear and input not in brief):
                 break
         return False
+
+    def _known_cells(self) -> Iterator[Cell]:
+        return (cell for cell in self.cells.values() if cell.judging)
 
     def nearby(self, point: Point) -> Iterator[Input]:
         seen = [input := self.exact(point)]
@@ -159,8 +183,17 @@ class Hunt:
         self.meter.work.seconds += passes * self._judging(cell, length if isinstance(length, int) else 0)
         return readings
 
+    @contextmanager
+    def at_most(self, terms: float) -> Iterator[None]:
+        """For inputs whose cost is not known beforehand. The judge's terms are limited, and are paid for as it goes."""
+        done = count()
+        with deadline(lambda: next(done) > terms), suppress(OutOfTime):
+            yield
+        self.meter.work.seconds += next(done) * cost.JUDGE_TERM
+
     def _judging(self, cell: Cell, prefix: float) -> float:
-        return cell.judging * (prefix + 5) / (cell.genome.sizes.get(self.statement.horizon or "", prefix) + 5)
+        whole = cell.genome.sizes.get(self.statement.horizon or "", prefix)
+        return cell.judging * (prefix + 5) / (whole + 5) if 0 <= prefix < _HUGE and whole >= 0 else cell.judging
 
     def choose(self) -> tuple[int, Cell] | None:
         """A target, and sizes at which to work on it: usually promising ones, and sometimes any."""

@@ -7,6 +7,7 @@ from math import isclose
 from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.search.inputs.simple import complexity, get, slots
+from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.trusted.judge.judge import judge
 from lemmacheck.trusted.judge.reading import Example, Finding, Reading
 
@@ -40,6 +41,7 @@ class Ledger:
     judged: int = 0
     admitted: int = 0
     sizes: dict[str, int] = field(default_factory=dict)
+    seen: dict[str, set[int]] = field(default_factory=dict)  # the values of a setting's integers in valid inputs
 
     def __post_init__(self) -> None:
         self.records = [Record() for _ in self.statement.links]
@@ -60,7 +62,13 @@ class Ledger:
                 record.enter(Example(input, reading))
         return readings
 
+    def see(self, input: Input) -> None:
+        for name in VOCABULARIES[self.statement.setting].context.vars if self.statement.setting else ():
+            if isinstance(value := input.get(name), int):
+                self.seen.setdefault(name, set()).add(value)
+
     def reach(self, integers: dict[str, int]) -> None:
+        self.see(integers)
         for name, value in integers.items():
             if abs(value) < 10**15:
                 self.sizes[name] = max(value, self.sizes.get(name, value))

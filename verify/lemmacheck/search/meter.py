@@ -1,9 +1,17 @@
 """The budget of one search."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from time import monotonic
+from time import monotonic, process_time
+from typing import TypeVar
 
 from lemmacheck.evaluate.cost import Work
+from lemmacheck.trusted.judge.deadline import OutOfTime, check_time, deadline
+
+T = TypeVar("T")
+
+_GRACE = 0.15  # seconds of the processor, so that on a loaded machine too a short input is judged to its end
 
 
 @dataclass
@@ -14,6 +22,7 @@ class Meter:
     timed: bool = False
     work: Work = field(default_factory=Work)
     _started: float = field(default_factory=monotonic)
+    _grace_ends: float | None = None
 
     @property
     def spent(self) -> float:
@@ -26,3 +35,22 @@ class Meter:
     def pause(self, seconds: float) -> None:
         """Leave these seconds of the clock uncounted."""
         self._started += seconds
+
+    def is_overdue(self) -> bool:
+        """Counted work is never cut short."""
+        if not self.timed or monotonic() - self._started < self.allowance:
+            return False
+        self._grace_ends = self._grace_ends or process_time() + _GRACE
+        return process_time() > self._grace_ends
+
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Once it is overdue, the judge settles nothing long, and any other long loop ends the block."""
+        with deadline(self.is_overdue), suppress(OutOfTime):
+            yield
+
+
+def timely(items: Iterable[T]) -> Iterator[T]:
+    for item in items:
+        check_time()
+        yield item

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
-from time import monotonic
 
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
@@ -11,11 +10,12 @@ from lemmacheck.language.statement import Statement
 from lemmacheck.search.cells import Cell
 from lemmacheck.search.hunt import Hunt, Steps
 from lemmacheck.search.inputs.constraints import solvable
-from lemmacheck.search.meter import Meter
+from lemmacheck.search.meter import Meter, timely
 from lemmacheck.search.methods.evolution import evolve
 from lemmacheck.search.methods.extremes import probe_extremes
 from lemmacheck.search.methods.landmarks import count_up, visit_landmarks
 from lemmacheck.search.methods.lengthening import carry_on, lengthen
+from lemmacheck.search.methods.plain import try_plain_inputs
 from lemmacheck.search.methods.quasi_newton import follow_slopes
 from lemmacheck.search.methods.sampling import sample
 from lemmacheck.search.methods.sqp import run_sqp
@@ -27,6 +27,7 @@ _IDLE_CHARGE = 0.002  # so that such a method is not asked again at once
 _SHRINKING = 0.5  # nominal seconds, beyond a counted budget
 _ONWARD = 2.0  # likewise, for a ratio that is still rising with the length when the budget ends
 _FOR_BIG_O = 0.3  # the share of the budget that is used if no input could violate any link
+_LOADING_HYPOTHESIS = 1.0  # seconds
 _LONG = 40
 _RISE = 0.002
 
@@ -54,12 +55,9 @@ def _by_hypothesis(hunt: Hunt) -> Steps:
     while hunt.meter.spent < 0.6 * hunt.meter.allowance:
         yield
     cells = [c for c in hunt.cells.values() if c.elites and c.genome.length < 40 and c.judging < 0.02]
-    if cells and hunt.refutable:
-        started = monotonic()
+    if cells and hunt.refutable and not (hunt.meter.timed and hunt.meter.left < _LOADING_HYPOTHESIS):
         from lemmacheck.search.methods import strategies  # slow, and an easy claim never gets here
 
-        strategies.warm_up()
-        hunt.meter.pause(monotonic() - started)
         genomes = sorted((cell.genome for cell in cells), key=lambda genome: genome.length)
         strategies.run_hypothesis(hunt, genomes[:20], 0.05 * hunt.meter.allowance)
     yield
@@ -109,15 +107,18 @@ class Search:
             self._carry_on()
         for link in hunt.open:
             self._confirm_tightest(link)
+        if any(hunt.ledger.records[link].tightest is None or not self._tightest_cells(link) for link in hunt.open):
+            try_plain_inputs(hunt)
         faults = [
             (link, Finding.VIOLATED if record.violation else Finding.UNDEFINED)
             for link, record in enumerate(hunt.ledger.records)
             if record.violation or record.undefined
         ]
-        for done, fault in enumerate(faults):
+        for done, fault in timely(enumerate(faults)):
             by_the_clock = min(0.8 * meter.left / (len(faults) - done), 0.3 * meter.allowance)
             allowance = by_the_clock if meter.timed else _SHRINKING / len(faults)
-            Shrinker(hunt, *fault, max(allowance, 0.03)).shrink()
+            with suppress(TooLarge):
+                Shrinker(hunt, *fault, max(allowance, 0.03)).shrink()
 
     def _carry_on(self) -> None:
         """Many a supremum is neared only by long inputs, and many a false claim fails only there."""
@@ -157,13 +158,14 @@ class Search:
         hunt, record = self.hunt, self.hunt.ledger.records[link]
         cells = self._tightest_cells(link)
         for attempt, cell in enumerate([*cells[:3], *sorted(cells[3:], key=lambda cell: cell.judging)[:4]]):
-            if attempt and cell.judging > max(hunt.meter.left, 0.02):
+            if cell.judging > (max(hunt.meter.left, 0.02) if attempt else hunt.dearest):
                 continue
             value, point = cell.tightest.get(link) or cell.nearest[link]
             if record.tightest and (record.tightest.reading.ratio or -inf) > value - 1e-6:
                 return
-            for digits in (3, 16) if cell.genome.length < 200 else (9,):
-                hunt.submit(hunt.exact(point, digits), cell, tries=1 + (cell.genome.length < 200))
+            is_short = cell.genome.length < 200 and not cell.is_dear
+            for digits in (3, 16) if is_short else (9,):
+                hunt.submit(hunt.exact(point, digits), cell, tries=1 + is_short)
                 reached = record.tightest and record.tightest.reading.ratio
                 if record.tightest and (link not in cell.tightest or (reached or 0) > value - 1e-4):
                     return

@@ -15,6 +15,7 @@ from lemmacheck.search.meter import Meter
 from lemmacheck.trusted.judge.judge import judge
 
 _WIDTH = 48
+_LONGEST = 5_000
 
 
 def typical_inputs(statement: Statement, count: int = 3) -> list[Input]:
@@ -25,11 +26,15 @@ def typical_inputs(statement: Statement, count: int = 3) -> list[Input]:
         sizes = hunt.sizes.draw(hunt.rng, 1 if is_costly else 3, hunt.meter.work)
         if sizes is None or len(found) >= count or (is_costly and sizes.get(statement.horizon or "n", 2) != 2):
             continue
-        genome = (cell := hunt.cell(sizes)).genome
-        uniform = hunt.rng.uniform(0.1, 0.9, shape := (genome.length, _WIDTH))
-        genes = np.where(genome.sides[:, None] >= TWO_SIDED, uniform, hunt.rng.normal(0, 2, shape))
         with suppress(TooLarge):
+            genome = (cell := hunt.cell(sizes)).genome
+            if genome.length > _LONGEST:
+                break
+            uniform = hunt.rng.uniform(0.1, 0.9, shape := (genome.length, _WIDTH))
+            genes = np.where(genome.sides[:, None] >= TWO_SIDED, uniform, hunt.rng.normal(0, 2, shape))
             trial = hunt.screen(cell, genome.clip(np.where(genome.box[0] >= 0, np.abs(genes), genes)), False)
+            if cell.is_dear:
+                break
             for column in np.flatnonzero(trial.scores.valid)[: 1 if statement.setting else 2]:
                 batch = trial.batch.columns(np.array([column]))
                 input = hunt.exact(Point(batch, sizes.get(statement.horizon or "", 0)), digits=6)

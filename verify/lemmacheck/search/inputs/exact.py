@@ -14,6 +14,7 @@ from lemmacheck.language.tree import Kind
 from lemmacheck.search.inputs.bounds import Bound, Plan
 from lemmacheck.search.inputs.equalities import meet_equalities
 from lemmacheck.search.inputs.simple import height, rounded
+from lemmacheck.search.meter import timely
 from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.judge import FIRST_BITS
@@ -33,7 +34,7 @@ def exact_input(statement: Statement, batch: Batch, column: int, digits: int = 1
             input[variable.name] = batch.sizes[variable.name]
             continue
         floats = batch.values[variable.name][:, column].tolist()
-        exact = {x: rounded(x, digits) for x in set(floats)}
+        exact = {x: rounded(x, digits) for x in timely(set(floats))}
         values = tuple(map(exact.__getitem__, floats))
         input[variable.name] = values if variable.bounds else int(floats[0]) if variable.kind is Kind.INT else values[0]
     return input
@@ -42,14 +43,19 @@ def exact_input(statement: Statement, batch: Batch, column: int, digits: int = 1
 def resize(statement: Statement, input: Input, sizes: Mapping[str, int], from_end: bool = False) -> Input:
     """The input with smaller sizes, each sequence cut to its new length."""
     cut = {**input, **sizes}
-    with _REALS.arithmetic.working(), suppress(NoValue):
-        evaluation = Evaluation(statement, cut, _REALS)
-        for variable in statement.variables:
-            if variable.bounds and isinstance(value := input[variable.name], tuple):
-                span = evaluation.span(*variable.bounds)
-                length = max(0, span.stop - span.start)
-                cut[variable.name] = value[max(0, len(value) - length) :] if from_end else value[:length]
+    with suppress(NoValue):
+        for name, length in lengths(statement, cut).items():
+            if isinstance(value := input[name], tuple):
+                cut[name] = value[max(0, len(value) - length) :] if from_end else value[:length]
     return cut
+
+
+def lengths(statement: Statement, integers: Input) -> dict[str, int]:
+    """Of each sequence among the variables."""
+    with _REALS.arithmetic.working():
+        evaluation = Evaluation(statement, integers, _REALS)
+        spans = {v.name: evaluation.span(*v.bounds) for v in statement.variables if v.bounds}
+    return {name: max(0, span.stop - span.start) for name, span in spans.items()}
 
 
 def settle(plan: Plan, input: Input, margin: Fraction | None = None) -> Input:
@@ -80,9 +86,9 @@ def _settled(evaluation: Evaluation, variable: Variable, bounds: tuple[Bound, ..
     if all(_is_uniform(bound, span, range(first, first + len(given))) for bound, span, _ in readers):
         lo, hi = _tightest([limit for _, _, read in readers for limit in read(first)])
         placed = {id(x): x for x in given}  # a long sequence often repeats a few numbers
-        placed = {key: _within(x, lo, hi, margin) for key, x in placed.items()}
+        placed = {key: _within(x, lo, hi, margin) for key, x in timely(placed.items())}
         return tuple(placed[id(x)] for x in given)
-    for at, x in enumerate(given, first):
+    for at, x in timely(enumerate(given, first)):
         limits = [limit for _, span, read in readers if at in span for limit in read(at)]
         values.append(_within(x, *_tightest(limits), margin))
         evaluation.revise(variable.name, at, values[-1])

@@ -19,6 +19,7 @@ from lemmacheck.evaluate.recurrence import first_order, scan, stepper
 from lemmacheck.language.statement import Variable
 from lemmacheck.language.tree import Call, Kind, Range, walk
 from lemmacheck.search.inputs.bounds import POSITION, Bound, Plan
+from lemmacheck.trusted.judge.deadline import check_time
 
 FREE, ONE_SIDED, TWO_SIDED, PINNED = range(4)
 
@@ -192,6 +193,7 @@ def _place_in_order(evaluation: BatchEvaluation, chain: _Chain, table: Array) ->
     between |= (hi < np.inf).all(axis=1) & any(b.side < 0 for b in bounds)
     positions = genes.clip(_INSIDE * strict[0], 1 - _INSIDE * strict[1])
     for k, at in enumerate(span):
+        check_time()
         below, above, plain = lo[k], hi[k], between[k]
         for bound, applies, (factor, limit) in steps:
             plain = plain and bound.side and at in applies

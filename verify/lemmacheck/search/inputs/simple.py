@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from itertools import chain
 
 from lemmacheck.language.statement import Input, Value
+from lemmacheck.search.meter import timely
 
 Slot = tuple[str, int | None]
 """One number of an input: a variable, and a position if it is a sequence."""
@@ -33,7 +35,7 @@ def awkwardness(x: Fraction | int) -> float:
 
 def complexity(input: Input) -> tuple[int, float]:
     """Fewer numbers first, and then simpler ones."""
-    numbers = [get(input, slot) for slot in slots(input)]
+    numbers = [*chain.from_iterable(value if isinstance(value, tuple) else [value] for value in input.values())]
     step = 1 + len(numbers) // 200
     return len(numbers), step * sum(map(_weight, numbers[::step]))
 
@@ -68,14 +70,11 @@ def changed(input: Input, changes: dict[Slot, Fraction]) -> Input:
 
 def mapped(input: Input, change: Callable[[Fraction], Fraction]) -> Input:
     """The input with each of its reals changed."""
-    reals = {key: value for key, value in input.items() if not isinstance(value, int)}
-    return {
-        **input,
-        **{name: tuple(map(change, x)) if isinstance(x, tuple) else change(x) for name, x in reals.items()},
-    }
+    sequences = {name: tuple(map(change, timely(x))) for name, x in input.items() if isinstance(x, tuple)}
+    return {**input, **sequences, **{name: change(x) for name, x in input.items() if isinstance(x, Fraction)}}
 
 
 def normalised(input: Input) -> Input:
     """The input scaled so that its largest real is 1. Many claims do not depend on the scale."""
-    largest = max((abs(x) for slot in slots(input) if isinstance(x := get(input, slot), Fraction)), default=0)
+    largest = max((abs(x) for slot in timely(slots(input)) if isinstance(x := get(input, slot), Fraction)), default=0)
     return mapped(input, lambda x: x / (largest or 1))

@@ -10,10 +10,11 @@ from numpy.random import Generator
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
 from lemmacheck.evaluate.cost import Work
-from lemmacheck.evaluate.floats import Array
+from lemmacheck.evaluate.floats import Array, nearest
 from lemmacheck.evaluate.scores import ANYTHING, assess
 from lemmacheck.language.statement import Statement
 from lemmacheck.search.inputs.bounds import Plan, plan_in_order
+from lemmacheck.search.inputs.exact import settle
 from lemmacheck.search.inputs.genes import FREE, TWO_SIDED, Genome
 
 Sizes = dict[str, int]
@@ -45,11 +46,15 @@ class SizeSource:
             self._drawn[reach] = self._allowed(batch, work)
         return self._drawn[reach].pop() if self._drawn[reach] else None
 
+    def settled(self, sizes: Sizes) -> Sizes:
+        """Moved within their bounds, exactly."""
+        return {name: size for name, size in settle(self._genome.plan, sizes).items() if isinstance(size, int)}
+
     def allows(self, sizes: Sizes, work: Work) -> bool:
         return self.first_allowed([sizes], work) is not None
 
     def first_allowed(self, choices: Sequence[Sizes], work: Work) -> Sizes | None:
-        values = {name: np.array([[sizes[name] for sizes in choices]], dtype=float) for name in choices[0]}
+        values = {name: np.array([[nearest(sizes[name], 1) for sizes in choices]]) for name in choices[0]}
         return next(iter(self._allowed(Batch({}, values, len(choices)), work)), None)
 
     def _lengths(self, batch: Batch, work: Work) -> Array:

@@ -5,18 +5,21 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from random import Random
 
+from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.evaluate.rounded import Rounded
 from lemmacheck.language.statement import Input, Statement, Value
 from lemmacheck.language.tree import Kind
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.exact import resize, settle
 from lemmacheck.search.inputs.genes import Genome
+from lemmacheck.search.meter import timely
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.examples import DEPTH, STEPS, examples
 from lemmacheck.trusted.judge.examine import Examination
 from lemmacheck.trusted.judge.reading import Example, Finding, Reading
 
 DIGITS = 50
+_SHARE = 0.4  # of a budget in seconds, by which the catalogue must have ended
 _ROUNDING = 1e-30  # A smaller excess is not worth the judge's time. The other searches look for thin margins.
 
 
@@ -27,7 +30,10 @@ class Reference:
     suspicions: dict[int, Example] = field(default_factory=dict)  # by link
 
     def check_catalogue(self) -> None:
+        meter = self.hunt.meter
         for seed, entry in enumerate(examples() if self.hunt.statement.setting else ()):
+            if meter.timed and meter.spent > _SHARE * meter.allowance:
+                return
             any(self.check(input) for input in _completions(self.hunt, entry, Random(seed)))
 
     def check_adversarial(self) -> None:
@@ -41,6 +47,8 @@ class Reference:
         statement, ledger = self.hunt.statement, self.hunt.ledger
         prefixes = list(_prefixes(statement, input))
         self.runs += bool(prefixes)
+        for sizes, _ in prefixes:
+            ledger.see({**input, **sizes})
         for link in self.hunt.open if prefixes else ():
             sizes, readings = max(prefixes, key=lambda prefix: _alarm(prefix[1][link]))
             alarm = _alarm(readings[link])
@@ -67,7 +75,7 @@ def _prefixes(statement: Statement, input: Input) -> Iterator[tuple[dict[str, in
     examination, horizon = Examination(statement, input, Rounded(DIGITS)), statement.horizon
     last = examination.evaluation.integers.get(horizon or "", 1)
     examination.evaluation.faults()  # the definitions are computed at full length
-    for length in range(last, 0, -1):
+    for length in timely(range(last, 0, -1)):
         sizes = {horizon: length} if horizon else {}
         examination.evaluation.integers.update(sizes)
         if (readings := examination.readings())[0].admitted:
@@ -87,7 +95,10 @@ def _completions(hunt: Hunt, entry: Input, random: Random) -> Iterator[Input]:
         sizes = hunt.plan.sizes_of(input)
         if not hunt.sizes.allows(sizes, hunt.meter.work):
             continue
-        spans = Genome(hunt.plan, sizes).spans
+        try:
+            spans = Genome(hunt.plan, sizes).spans
+        except TooLarge:
+            return
         for variable in own:
             values = tuple(Fraction(random.randint(-20, 20), 10) for _ in spans.get(variable.name, ()))
             input.setdefault(variable.name, values if variable.bounds or not values else values[0])

@@ -32,6 +32,8 @@ def run_sqp(hunt: Hunt, target: int, cell: Cell) -> Steps:
     with np.errstate(all="ignore"), warnings.catch_warnings(), suppress(_Stop):
         warnings.simplefilter("ignore")
         model = _Model(hunt, target, cell, cell.projection.decode(starts(hunt, target, cell, 1), hunt.meter.work)[0])
+        if model.equal.sum() > len(model.start):  # SLSQP then writes outside its arrays, and corrupts the heap
+            raise _Stop
         box = np.hstack(cell.genome.box) / model.scale
         constraints = [
             {"type": kind, "fun": model.values, "jac": model.slopes, "args": (rows,)}

@@ -58,6 +58,7 @@ def inputs(draw: st.DrawFn, genomes: list[Genome]) -> Input:
 
 def run_hypothesis(hunt: Hunt, genomes: list[Genome], allowance: float) -> None:
     """Every example goes to the judge. Hypothesis shrinks a violation, and the ledger keeps the simplest."""
+    _warm_up()
     links, end = hunt.refutable, hunt.meter.spent + allowance
 
     def holds(input: Input) -> None:
@@ -73,7 +74,7 @@ def run_hypothesis(hunt: Hunt, genomes: list[Genome], allowance: float) -> None:
 
 
 @cache
-def warm_up() -> None:
+def _warm_up() -> None:
     """On its first draws in a process, Hypothesis reads the source of every local module."""
     _run(lambda _: None, _INTEGERS, seed=0, examples=12)
 

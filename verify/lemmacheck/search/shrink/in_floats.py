@@ -106,7 +106,8 @@ def _rescaled(rng: Generator, numbers: Array, owners: np.ndarray) -> Array:
     """One number goes to 1, or towards it, and each variable follows to some power."""
     width = numbers.shape[1]
     pivot = np.abs(numbers[rng.integers(len(numbers), size=width), np.arange(width)]) ** picks(rng, [1, 1, 0.3], width)
-    powers = picks(rng, [-1, -1, -1, 1, 1, 0, 0, 0.5, -0.5, 2, -2], (owners[-1] + 1) * width).reshape(-1, width)
+    variables = owners[-1] + 1
+    powers = picks(rng, [-1, -1, -1, 1, 1, 0, 0, 0.5, -0.5, 2, -2], variables * width).reshape(variables, width)
     powers = np.where(rng.random(width) < 0.3, -1, powers)
     return np.asarray(numbers * np.where(pivot > 0, pivot, 1) ** powers[owners])
 

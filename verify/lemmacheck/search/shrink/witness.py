@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
@@ -17,6 +17,7 @@ from lemmacheck.search.inputs.simple import (
     changed,
     complexity,
     get,
+    height,
     mapped,
     normalised,
     rounded,
@@ -82,14 +83,15 @@ class Shrinker:
     def _numbers(self) -> list[Slot]:
         """The most awkward first, since the time may not reach for all."""
         sizes = self._sizes()
-        numbers = [slot for slot in slots(self.witness) if slot[0] not in sizes][:300]
+        numbers = islice((slot for slot in slots(self.witness) if slot[0] not in sizes), 300)
         return sorted(numbers, key=lambda slot: -awkwardness(get(self.witness, slot)))
 
     def _try(self, input: Input) -> bool:
-        before = self.witness
-        if self._has_time(self.end) and complexity(input := settle(self.hunt.plan, input)) < complexity(before):
+        before, to_beat = self.witness, complexity(self.witness)
+        if self._has_time(self.end) and complexity(input := settle(self.hunt.plan, input)) < to_beat:
             self.hunt.submit(input, self._cell(), tries=3)
-        self.hunt.meter.work.add(cost.SHRINKING, parts=complexity(before)[0])
+        words = sum(height(get(before, slot)) // 64 for slot in islice(slots(before), _SHORT))
+        self.hunt.meter.work.add(cost.SHRINKING, words**2, to_beat[0] + words)
         return self.witness is not before
 
     def _lower_sizes(self, by_search: bool, until: float) -> None:
@@ -128,7 +130,7 @@ class Shrinker:
         return self.witness is not before
 
     def _round_all(self) -> None:
-        for digits in (1, 2, 3, 4, 6, 9, 12):
+        for digits in takewhile(lambda _: self._has_time(self.end), (1, 2, 3, 4, 6, 9, 12)):
             for input in (normalised(self.witness), self.witness):
                 if self._try(mapped(input, lambda x, digits=digits: rounded(x, digits))):  # type: ignore[misc]
                     return
@@ -145,7 +147,7 @@ class Shrinker:
 
     def _lower_integer(self, slot: Slot, x: int) -> bool:
         """Towards zero, by halving steps. A step keeps its parity as well, on which many claims turn."""
-        while abs(step := int(get(self.witness, slot))) > 10**6:
+        while abs(step := int(get(self.witness, slot))) > 10**6 and self._has_time(self.end):
             nearer = (step // 10 ** (step.bit_length() * part // 27) for part in (6, 4, 2, 1))
             if not self._try_each(slot, nearer):
                 break

@@ -12,7 +12,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import product
+from heapq import merge
+from itertools import product, repeat
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,6 +23,7 @@ from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Ra
 from lemmacheck.language.values import number_text
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
 from lemmacheck.settings.scene import MAX_COINS, Numbers, Scene
+from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, NoValue, Reals, Undefined, Unsettled
 from lemmacheck.typeset.text import text
 
@@ -91,6 +93,7 @@ class Evaluation:
                 outer = integers.get(index, 0)
                 try:
                     for k in range(len(partials), last - first + 1):
+                        check_time()
                         integers[index] = last - k if backward else first + k
                         new = term()
                         if k:
@@ -252,7 +255,8 @@ class Evaluation:
         spans = [self.span(piece.over.lo, piece.over.hi) for piece in stage]
         self._spend(sum(max(0, span.stop - span.start) for span in spans))
         bodies = [self.value(piece.body) for piece in stage]
-        for at, position in sorted((at, position) for position, span in enumerate(spans) for at in span):
+        for at, position in merge(*(zip(span, repeat(position)) for position, span in enumerate(spans))):
+            check_time()
             self.integers[stage[position].over.index] = at
             try:
                 if at in tables[position]:

@@ -16,6 +16,7 @@ from typing import Any
 from flint import arb, fmpq, fmpz
 
 from lemmacheck.language.functions import FUNCTIONS, Function
+from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled, within_domain
 from mirrorprox.arithmetic import Balls
 
@@ -25,13 +26,19 @@ ZERO, ONE = fmpq(0), fmpq(1)
 _MAX_ROOT = 1_000
 
 
+class _Balls(Balls):
+    def sqrt(self, x: Any) -> Any:
+        check_time()  # every step of a run takes a root
+        return super().sqrt(x)
+
+
 @dataclass(frozen=True)
 class Exact:
     bits: int
 
     @cached_property
     def arithmetic(self) -> Balls:
-        return Balls(self.bits)
+        return _Balls(self.bits)
 
     @cached_property
     def _longest(self) -> int:

@@ -88,7 +88,8 @@ class Examination:
                 try:
                     lo, hi = (self.evaluation.integer(end)() for end in variable.bounds)
                 except NoValue as fault:
-                    return Reading(Finding.OUTSIDE, cause=f"the bounds of {variable.name}: {fault}")
+                    finding = Finding.OUTSIDE if isinstance(fault, Undefined) else Finding.UNSETTLED
+                    return Reading(finding, cause=f"the bounds of {variable.name}: {fault}")
                 if len(given) != max(0, hi - lo + 1):
                     return Reading(
                         Finding.OUTSIDE, cause=f"{variable.name} has elements {number_text(lo)}..{number_text(hi)}"

@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import islice
 
 from lemmacheck.language.statement import Input, Statement
+from lemmacheck.trusted.judge.deadline import is_late
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.examine import Examination
 from lemmacheck.trusted.judge.reading import Finding, Reading
@@ -23,7 +24,7 @@ def judge(statement: Statement, input: Input, tries: int = 3) -> tuple[Reading, 
 def attempts(statement: Statement, input: Input, tries: int) -> Iterator[tuple[Reading, ...]]:
     for bits in islice(_precisions(_first_bits(statement, input), input), tries):
         yield (readings := read(statement, input, bits))
-        if not any(reading.finding is Finding.UNSETTLED or reading.is_rough for reading in readings):
+        if is_late() or not any(reading.finding is Finding.UNSETTLED or reading.is_rough for reading in readings):
             return
 
 
