@@ -48,6 +48,7 @@ FORMATS = {
     "pycma, narrower": '% # columns="iter, axis ratio, loss, more", seed=1\n1 1.5 0.75  \n2 1.5 None\n3 1.5 0.125',
     "savetxt": "# step,loss\n1 0.75\n2 NA\n3 0.125",
     "percent": "% step loss\n1 0.75\n2 NA\n3 0.125",
+    "a comment with gaps": "# loss;wall time;val\n0.75;1;2\n;2;\n0.125;3;\n# the end",
     "pandas index": ",step,loss\n0,1,0.75\n1,2,\n2,3,0.125",
     "pandas series": 'loss\n0.75\n""\n0.125\n',
     "pandas records": json.dumps(RECORDS),

@@ -143,7 +143,7 @@ def _as_header(row: Row, data: Row) -> Row:
     """Headings in a comment may have a delimiter of their own, if the rows of `data` plainly have another."""
     if row.mark and (declared := _DECLARED.search(row.written)):
         return row._replace(text=JOINT.join(map(str.strip, declared[1].split(","))))
-    if row.mark and not row.fits(data.width) and '"' not in row.written and len(data.text.split()) == data.width:
+    if row.mark and not data.fits(row.width) and '"' not in row.written and len(data.text.split()) == data.width:
         for delimiter in (",", "|", ";", None):
             if len(cells := row.written[len(row.mark) :].split(delimiter)) == data.width > 1:
                 return row._replace(text=JOINT.join(map(str.strip, cells)))
@@ -154,16 +154,16 @@ def _header(sheet: Sheet, head: Sequence[Row], wanted: Wanted) -> Row:
     """The row of words that has most of the names, and then the widest. A heading may also be a number, as 0.1 is."""
     if declared := next((row for row in head if row.mark and _DECLARED.search(row.written)), None):
         return _as_header(declared, head[-1])
-    width = head[-1].width
-    found = {row: wanted.count(row.cells) for row in (_as_header(row, head[-1]) for row in head)}
+    data = next((row for row in reversed(head) if not row.mark), head[-1])
+    found = {row: wanted.count(row.cells) for row in (_as_header(row, data) for row in head)}
     worded = [row for row in found if any(map(is_word, row.cells)) and (found[row] > 1 or not row.has_number)]
-    if not any(found[row] or row.width >= width for row in worded):
-        worded = [row for row in found if found[row] and row.width >= width][:1] or worded
+    if not any(found[row] or row.width >= data.width for row in worded):
+        worded = [row for row in found if found[row] and row.width >= data.width][:1] or worded
     if not worded:
         worded = [row for row in head[:1] if not row.mark and row.width > 1 and not is_number(row.first)]
     if not worded:
         raise sheet.error(head[0].line, "the columns have no names", "Add a first line with a name for each.")
-    header = max(worded, key=lambda row: (found[row], not row.mark, row.width == width, row.width))
+    header = max(worded, key=lambda row: (found[row], not row.mark, data.fits(row.width), row.width))
     for row in head:
         if row.line < header.line and not row.mark and row.width == header.width and is_number(row.first):
             raise sheet.error(row.line, f"numbers stand above the headings in line {header.line}", "Move them below.")
