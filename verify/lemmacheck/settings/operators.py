@@ -12,6 +12,9 @@ HUBER, HINGE, QUADRATIC, POLYHEDRAL, GAME, SADDLE, HUBER_GAME = range(-2, 5)
 DRAWS = {"problem": (*range(HUBER, HUBER_GAME + 1), HUBER, QUADRATIC, QUADRATIC, GAME, GAME, SADDLE, HUBER_GAME)}
 """Integers that name a kind and measure nothing, with each value as often as a search should try it."""
 
+GENERIC = {HUBER: QUADRATIC, HINGE: QUADRATIC, HUBER_GAME: SADDLE}
+"""A ramp drawn at random is often flat on all of K. Where one typical input is wanted, these problems stand in."""
+
 # The length of `matrix`, by its changes from one kind of problem to the next.
 _ENTRIES = (
     "dim*dim + min(1, max(0, -problem))*(2*dim + 2)"
