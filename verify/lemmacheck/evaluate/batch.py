@@ -30,6 +30,7 @@ Term = Callable[[Frame], Array]
 
 MAX_CELLS = 4_000_000
 
+_RAGGED_CELLS, _RAGGED_TERMS = 200_000, 20_000
 _CHUNK = 4_000  # numbers between looks at the clock
 _JUMPING = {name for name, function in FUNCTIONS.items() if function.jumps}
 _SLOW = {name for name, function in FUNCTIONS.items() if isinstance(function.floats, np.vectorize)}
@@ -51,6 +52,18 @@ class Batch:
     def columns(self, chosen: np.ndarray) -> Batch:
         return Batch(self.sizes, {name: value[:, chosen] for name, value in self.values.items()}, len(chosen))
 
+    def replacing(self, name: str, value: Array) -> Batch:
+        return Batch(self.sizes, {**self.values, name: value}, self.width)
+
+
+def real_names(statement: Statement) -> set[str]:
+    """The real variables, and the sequences that are defined from them. A range that reads one is ragged."""
+    names = {variable.name for variable in statement.variables if variable.kind is not Kind.INT}
+    for stage in statement.stages:
+        if any(piece.free & names for piece in stage):
+            names |= {piece.sequence for piece in stage}
+    return names
+
 
 class BatchEvaluation:
     """Use it inside `np.errstate(all="ignore")`.
@@ -64,6 +77,7 @@ class BatchEvaluation:
         self.tables: dict[str, tuple[int, Array]] = {}
         self.unfinished: set[str] = set()  # sequences that are still being filled in
         self._frames: dict[tuple[str, float, int], Frame] = {}
+        self._reals = real_names(statement)
         self._pending = deque(statement.stages)
         self._shakes = int(shaken)  # if not 0, where in the table the next ones lie
         self._ways = 0  # if not 0, the batch repeats each input for this many ways in which the coins can fall
@@ -93,12 +107,27 @@ class BatchEvaluation:
         return self._unshaken.value(node, Frame(frame.indices))
 
     def span(self, over: Range) -> range:
-        """A range that depends on the sizes alone."""
-        lo, hi = (self.steady(end, self.top) for end in (over.lo, over.hi))
-        if not all((end.size == 1 or np.ptp(end) == 0) and end.flat[0] % 1 == 0 for end in (lo, hi)):
-            raise TooLarge("the range differs from one input to the next, or has no value")
-        self.reserve(hi.flat[0] - lo.flat[0] + 1)
-        return range(int(lo.flat[0]), int(hi.flat[0]) + 1)
+        """Where a range differs from one input to the next, the least that holds them all."""
+        lo, hi = self._ends(over, self.top)
+        usable = (lo % 1 == 0) & (hi % 1 == 0)
+        if not usable.any():
+            if self._is_ragged(over):
+                return range(0)
+            raise TooLarge("the range has no value")
+        first, last = np.where(usable, lo, np.inf).min(), np.where(usable, hi, -np.inf).max()
+        self.reserve(last - first + 1)
+        return range(int(first), int(last) + 1)
+
+    def _is_ragged(self, over: Range) -> bool:
+        return not (self._reals.isdisjoint(over.hi.free) and self._reals.isdisjoint(over.lo.free))
+
+    def _ends(self, over: Range, frame: Frame) -> tuple[Array, Array]:
+        """Where they depend on reals, an input whose range is very long gets none, or it would sink the whole batch."""
+        lo, hi = self.steady(over.lo, frame), self.steady(over.hi, frame)
+        if not self._is_ragged(over):
+            return lo, hi
+        lo, hi = (np.where(np.abs(end - np.round(end)) < 1e-12 * np.abs(end), np.round(end), end) for end in (lo, hi))
+        return lo, np.where(hi - lo < min(_RAGGED_CELLS / self.width, _RAGGED_TERMS), hi, np.nan)
 
     def reserve(self, rows: float) -> None:
         if rows * self.width > MAX_CELLS:
@@ -106,14 +135,14 @@ class BatchEvaluation:
 
     def fold(self, function: str, over: Range, free: frozenset[str], term: Term, frame: Frame) -> Array:
         """`term`, which reads the names in `free`, reduced over a range. An empty range gives the identity."""
-        lo, hi = self.steady(over.lo, frame), self.steady(over.hi, frame)
+        lo, hi = self._ends(over, frame)
         outer = {name: at for name, at in frame.indices.items() if name in free and name != over.index}
         if not outer and lo.size == hi.size == 1 and lo.item() <= hi.item() and lo.item() % 1 == hi.item() % 1 == 0:
             return self._fold_once(function, over.index, lo.item(), hi.item(), term)
         whole = (lo % 1 == 0) & (hi % 1 == 0)
         count = np.where(whole, np.maximum(hi - lo + 1, 0), 0)
         self.reserve(count.max())
-        steps = np.arange(max(1, count.max()))[:, None]
+        steps, judging = np.arange(max(1, count.max()))[:, None], self.work.judging
         if outer or min(lo.size, hi.size) > 1:
             folded = self._fold_each(function, over.index, lo + 0 * count, count, outer, term)
         else:
@@ -121,6 +150,8 @@ class BatchEvaluation:
             terms = term(inner)
             folded = _running(function, np.broadcast_to(terms, (*terms.shape[:-2], len(steps), terms.shape[-1])), count)
         self.work.add(cost.FOLD, len(steps) * self.width)
+        if self._is_ragged(over):  # the longest input says little about the others, which pay as they are judged
+            self.work.judging = judging + (self.work.judging - judging) * min(1, 10 / len(steps))
         return folded if whole.all() else np.where(whole, folded, np.nan)
 
     def table(self, name: str) -> tuple[int, Array]:

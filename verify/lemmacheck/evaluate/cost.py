@@ -19,7 +19,7 @@ LOOP, LOOP_NODE, LOOP_SCALAR, LOOP_AFRESH = Price(0, 0.15), Price(0, 0.17, 1), P
 MEASURING, RANKING, HYPOTHESIS = Price(10, 0, 12), Price(10, 0, 15), Price(3, 0, 3)
 # Drawing inputs
 SIZES, GENOME, PLACING, NEWTON_STEP = Price(0, 0.5), Price(0, 25), Price(0, 3, 4), Price(45, 0, 12)
-CHAIN_AT_ONCE, CHAIN_IN_ORDER, MAKING_EXACT = Price(40, 0, 25), Price(0, 1, 10), Price(30, 1)
+CHAIN_AT_ONCE, CHAIN_IN_ORDER, CHOICE, MAKING_EXACT = Price(40, 0, 25), Price(0, 1, 10), Price(8, 0, 10), Price(30, 1)
 # The methods
 VISIT, CHOOSING, DIGESTING, CONFIRMING = Price(20), Price(10, 1), Price(30, 0, 10), Price(20, 20, 4)
 SAMPLING, RESIZING, MUTATING, CHARTING = Price(0, 40, 30), Price(100, 40, 25), Price(90, 10, 25), Price(45, 0, 15)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from fractions import Fraction
 from itertools import chain, count
 from math import inf
@@ -10,13 +10,14 @@ from math import inf
 import numpy as np
 
 from lemmacheck.evaluate import cost
-from lemmacheck.evaluate.batch import MAX_CELLS, Batch, TooLarge
+from lemmacheck.evaluate.batch import MAX_CELLS, Batch, TooLarge, real_names
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import TIE, assess, reads_prefixes, reassess
 from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.search.cells import Cell, Point, Trial
 from lemmacheck.search.inputs.bounds import plan
 from lemmacheck.search.inputs.domains import guards
+from lemmacheck.search.inputs.ends import aimed
 from lemmacheck.search.inputs.exact import exact_input, settle
 from lemmacheck.search.inputs.genes import Genome
 from lemmacheck.search.inputs.simple import mapped, normalised
@@ -52,6 +53,7 @@ class Hunt:
         self.shrinking: int | None = None  # a link that is violated already, for which a smaller input is wanted
         self.is_oversized = False  # some allowed sizes make an input too long to write down
         self._in_vain = 0.0  # spent on judging false alarms
+        self._is_ragged = any(real_names(statement) & (over.lo.free | over.hi.free) for over in statement.ranges)
         self._reads_prefixes = reads_prefixes(statement)
         self._judging_any = cost.JUDGE_INPUT + cost.JUDGE_COMPILING * sum(node.size for node in statement.expressions)
 
@@ -73,7 +75,10 @@ class Hunt:
     def is_wanted(self, target: int) -> bool:
         if target < len(self.statement.links):
             return target in self.refutable or target == self.shrinking
-        return any(self.ledger.records[k].undefined is None for k in self.open)
+        return not self._lacks_value()
+
+    def _lacks_value(self) -> bool:
+        return all(self.ledger.records[k].undefined for k in self.open)
 
     def cell(self, sizes: Sizes) -> Cell:
         key = tuple(sizes[variable.name] for variable in self.plan.sizes)
@@ -96,8 +101,12 @@ class Hunt:
         seconds, bulk, judging = work.seconds, work.bulk, work.judging
         with _refusals(self.statement):
             genes, batch = cell.projection.decode(genes, work)
+            # Until a lack of value is on record, half of the batches are left to find one.
+            if is_aimed := self.plan.real_ends and (self._lacks_value() or self.rng.random() < 0.5):
+                with np.errstate(all="ignore"):
+                    batch = aimed(self.plan, batch, work)
         work.judging = judging
-        trial = self._trial(genes, batch, self.plan.unassured, prefixes_too)
+        trial = self._trial(genes, batch, self.statement.hypotheses if is_aimed else self.plan.unassured, prefixes_too)
         cell.judging = work.judging - judging + cost.JUDGE_NUMBER * cell.genome.length + self._judging_any
         cell.overhead, cell.per_input = work.seconds - seconds - work.bulk + bulk, (work.bulk - bulk) / batch.width
         cell.width = min(cell.width, max(8, int(max(_BULK, cell.overhead) / cell.per_input)))
@@ -171,13 +180,14 @@ class Hunt:
     def exact(self, point: Point, digits: int = 16, margin: Fraction | None = None) -> Input:
         batch, horizon = point.batch, self.statement.horizon or ""
         sizes = {**batch.sizes, horizon: int(point.prefix)} if horizon in batch.sizes else batch.sizes
-        spans = Genome(self.plan, sizes).spans
+        spans, choices = Genome(self.plan, sizes).spans, self.plan.choices
         values = {name: np.nan_to_num(value[: len(spans[name])]) for name, value in batch.values.items()}
-        self.meter.work.add(cost.MAKING_EXACT, parts=sum(map(len, spans.values())))
+        self.meter.work.add(cost.MAKING_EXACT, parts=sum(len(s) * (1 + 3 * len(choices[n])) for n, s in spans.items()))
         return settle(self.plan, exact_input(self.statement, Batch(sizes, values, 1), 0, digits), margin)
 
     def submit(self, input: Input, cell: Cell, tries: int = 2) -> tuple[Reading, ...]:
-        readings = self.ledger.submit(input, tries)
+        with self.at_most(max(self.meter.left / 4, 0.2) / cost.JUDGE_TERM) if self._is_ragged else nullcontext():
+            readings = self.ledger.submit(input, tries)
         passes = tries if any(reading.finding is Finding.UNSETTLED for reading in readings) else 1
         length = input.get(self.statement.horizon or "")
         self.meter.work.seconds += passes * self._judging(cell, length if isinstance(length, int) else 0)

@@ -47,6 +47,10 @@ class Bound:
         return call("/", call("neg", self.rest), self.factor)
 
 
+Choice = tuple[Bound, ...]
+"""Equalities over one range, of which one must hold: the members of a finite set."""
+
+
 @dataclass(frozen=True)
 class Plan:
     """The variables that `sizes` shape, in the order in which they are drawn, and the hypotheses left unused."""
@@ -55,7 +59,20 @@ class Plan:
     sizes: tuple[Variable, ...]
     order: tuple[Variable, ...]
     bounds: Mapping[str, tuple[Bound, ...]]
+    choices: Mapping[str, tuple[Choice, ...]]
     leftover: tuple[Link, ...]
+
+    @cached_property
+    def real_ends(self) -> tuple[tuple[Expr, str], ...]:
+        """The ends of ranges that need not be integers, each with a real variable of its own by which to move it."""
+        free = [v.name for v in self.order if v.kind is Kind.REAL and not v.bounds and not self.choices[v.name]]
+        free.sort(key=lambda name: any(bound.relation == "=" for bound in self.bounds[name]))
+        known, found = {v.name for v in self.statement.variables}, dict[Expr, str]()
+        for end in dict.fromkeys(end for over in self.statement.ranges for end in (over.lo, over.hi)):
+            unused = [name for name in free if name in end.free and not any(name in other.free for other in found)]
+            if end.kind is Kind.REAL and unused and end.free <= known and not self.statement.setting:
+                found[end] = unused[0]
+        return tuple(found.items())
 
     def sizes_of(self, input: Input) -> dict[str, int]:
         return {v.name: size for v in self.sizes if isinstance(size := input[v.name], int)}
@@ -65,6 +82,7 @@ class Plan:
         """The hypotheses that a drawn input may yet break. A variable whose bounds are all fixed keeps to them."""
         known = {POSITION.name, *(variable.name for variable in self.sizes)}
         drawn = {name for name, bounds in self.bounds.items() if all(b.limit.free <= known for b in bounds)}
+        drawn -= {name for name, choices in self.choices.items() if choices}
 
         def is_assured(link: Link) -> bool:
             fixed = any(not side.free for side in (link.left, link.right)) and link not in self.leftover
@@ -90,18 +108,30 @@ def plan(statement: Statement) -> Plan:
 
 def plan_in_order(statement: Statement, sizes: tuple[Variable, ...], order: tuple[Variable, ...]) -> Plan:
     pool, bounds, leftover = list(statement.hypotheses), {}, []
+    choices: dict[str, tuple[Choice, ...]] = {variable.name: () for variable in order}
     for variable in reversed(order):
         found: list[Bound] = []
         for link in [link for link in pool if variable.name in sources(statement, link)]:
             pool.remove(link)
             indirect = variable.name in _behind(statement, link.free - {variable.name}, _uses_setting(statement, link))
-            read = None if indirect or not variable.kind.is_scalar else _read(link, variable, statement.hypotheses)
+            is_legible = variable.kind.is_scalar and not indirect and not has_ragged_range(statement, link, order)
+            read = _read(link, variable, statement.hypotheses) if is_legible else None
+            if read is None and is_legible and (choice := _choice(link, variable)):
+                choices[variable.name] += (choice,)
+                continue
             found += read or []
             if read is None and link in statement.hypotheses:
                 leftover.append(link)
         bounds[variable.name] = tuple(found)
         pool += islice(_consequences(variable, found), 16)
-    return Plan(statement, sizes, order, bounds, tuple(reversed(leftover)))
+    return Plan(statement, sizes, order, bounds, choices, tuple(reversed(leftover)))
+
+
+def has_ragged_range(statement: Statement, link: Link, drawn: Sequence[Variable]) -> bool:
+    """Its instances differ from one input of a batch to the next."""
+    ends = frozenset().union(*(over.lo.free | over.hi.free for over in link.ranges))
+    behind = ends if statement.setting else _behind(statement, ends, in_setting=False)
+    return any(variable.name in behind for variable in drawn)
 
 
 def sources(statement: Statement, link: Link) -> frozenset[str]:
@@ -142,6 +172,28 @@ def _read(link: Link, variable: Variable, hypotheses: Sequence[Link]) -> list[Bo
         excesses = call("-", between[0], latest), call("-", latest, between[1])
         return [bound for e in excesses for bound in _isolated(e, relation, link.ranges, variable) or ()] or None
     return None
+
+
+def _choice(link: Link, variable: Variable) -> Choice | None:
+    """A product of affine factors that vanishes, as `s in {-1, 1}` is written out; or s^2 = 1, or abs(s) = c."""
+    if link.relation != "=" or len(link.ranges) > 1:
+        return None
+    members = [_isolated(factor, "=", link.ranges, variable) or [] for factor in _factors(link.left, link.right)]
+    choice = tuple(bound for bounds in members for bound in bounds)
+    is_whole = len(choice) == len(members) and len({bound.over for bound in choice}) == 1
+    return choice if is_whole and (variable.bounds or not link.ranges) else None
+
+
+def _factors(left: Expr, right: Expr) -> list[Expr]:
+    """The sides are equal where one of these is 0."""
+    match left, right:
+        case (Call("*", (a, b)), Number(0)):
+            return [factor for part in (a, b) if part.free for factor in _factors(part, ZERO)]
+        case (Call("abs", (inner,)), _) | (Call("^", (inner, Number(2))), Number(1)):
+            return [call("-", inner, right), call("+", inner, right)]
+        case (Call("^", (base, Number(2))), _) if base == right:
+            return [base, call("-", base, number(1))]
+    return [call("-", left, right)]
 
 
 def _isolated(excess: Expr, relation: str, ranges: tuple[Range, ...], variable: Variable) -> list[Bound] | None:

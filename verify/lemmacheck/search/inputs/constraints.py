@@ -10,7 +10,7 @@ from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.language.statement import Link
-from lemmacheck.search.inputs.bounds import Plan, sources
+from lemmacheck.search.inputs.bounds import Plan, has_ragged_range, sources
 from lemmacheck.search.inputs.genes import Genome
 
 _NEWTON_STEPS = 7
@@ -21,7 +21,7 @@ _ROOM = {"<": 1e-9, ">": 1e-9, "<=": 1e-13, ">=": 1e-13}  # or rounding to exact
 def solvable(plan: Plan) -> list[Link]:
     """Runs are too rough to solve for."""
     smooth = (link for link in plan.leftover if link.relation != "!=" and len(link.ranges) < 2)
-    return [] if plan.statement.setting else list(smooth)
+    return [] if plan.statement.setting else [h for h in smooth if not has_ragged_range(plan.statement, h, plan.order)]
 
 
 def sides(evaluation: BatchEvaluation, link: Link) -> tuple[Array, Array]:
@@ -59,7 +59,7 @@ class Projection:
         for rows, link in zip(involved, self._links, strict=True):
             for name in sources(genome.plan.statement, link) & genome.rows.keys():
                 rows[genome.rows[name]] = True
-        return np.asarray(involved & ~genome.whole[:, None])
+        return np.asarray(involved & ~genome.discrete[:, None])
 
     def _newton(self, genes: Array, evaluation: BatchEvaluation, given_up: float) -> Array | None:
         """A step in scale and in shift. A homogeneous or a linear constraint needs only one."""

@@ -28,6 +28,7 @@ def meet_equalities(plan: Plan, input: Input, reals: Exact) -> Input:
     if not links:
         return input
     names = frozenset().union(*(sources(plan.statement, link) for link in links))
+    names -= {name for name, choices in plan.choices.items() if choices}
     free = [slot for slot in slots(input) if slot[0] in names and isinstance(get(input, slot), Fraction)]
     free.sort(key=lambda slot: -abs(Fraction(get(input, slot))))
     residuals = _residuals(plan.statement, links, reals)

@@ -11,7 +11,8 @@ from flint import fmpq
 from lemmacheck.evaluate.batch import Batch
 from lemmacheck.language.statement import Input, Statement, Value, Variable
 from lemmacheck.language.tree import Kind
-from lemmacheck.search.inputs.bounds import Bound, Plan
+from lemmacheck.search.inputs.bounds import Bound, Choice, Plan
+from lemmacheck.search.inputs.ends import meet_ends
 from lemmacheck.search.inputs.equalities import meet_equalities
 from lemmacheck.search.inputs.simple import height, rounded
 from lemmacheck.search.meter import timely
@@ -64,10 +65,12 @@ def settle(plan: Plan, input: Input, margin: Fraction | None = None) -> Input:
     with _REALS.arithmetic.working():
         evaluation = Evaluation(plan.statement, settled, _REALS)
         for variable in plan.order:
-            if plan.bounds[variable.name]:
-                with suppress(NoValue):
+            with suppress(NoValue):
+                if plan.bounds[variable.name]:
                     settled[variable.name] = _settled(evaluation, variable, plan.bounds[variable.name], margin)
-        return meet_equalities(plan, settled, _REALS)
+                for choice in plan.choices[variable.name]:
+                    settled[variable.name] = _nearest_members(evaluation, variable, choice)
+        return meet_ends(plan, meet_equalities(plan, settled, _REALS), _REALS)
 
 
 def _settled(evaluation: Evaluation, variable: Variable, bounds: tuple[Bound, ...], margin: Fraction | None) -> Value:
@@ -91,6 +94,25 @@ def _settled(evaluation: Evaluation, variable: Variable, bounds: tuple[Bound, ..
     for at, x in timely(enumerate(given, first)):
         limits = [limit for _, span, read in readers if at in span for limit in read(at)]
         values.append(_within(x, *_tightest(limits), margin))
+        evaluation.revise(variable.name, at, values[-1])
+    return tuple(values)
+
+
+def _nearest_members(evaluation: Evaluation, variable: Variable, choice: Choice) -> Value:
+    given, readers = evaluation.input[variable.name], [_reader(evaluation, member) for member in choice]
+
+    def nearest(at: int, x: Fraction) -> Fraction:
+        return min((member for read in readers for _, (member, _) in read(at)), key=lambda y: abs(y - x), default=x)
+
+    if isinstance(given, Fraction):
+        return nearest(0, given)
+    if isinstance(given, int):
+        evaluation.integers[variable.name] = round(nearest(0, Fraction(given)))
+        return evaluation.integers[variable.name]
+    assert variable.bounds is not None
+    applies, values = _span(evaluation, choice[0]), []
+    for at, x in timely(enumerate(given, evaluation.integer(variable.bounds[0])())):
+        values.append(nearest(at, x) if at in applies else x)
         evaluation.revise(variable.name, at, values[-1])
     return tuple(values)
 

@@ -19,6 +19,7 @@ from lemmacheck.evaluate.recurrence import first_order, scan, stepper
 from lemmacheck.language.statement import Variable
 from lemmacheck.language.tree import Call, Kind, Range, walk
 from lemmacheck.search.inputs.bounds import POSITION, Bound, Plan
+from lemmacheck.search.inputs.choices import choose
 from lemmacheck.trusted.judge.deadline import check_time
 
 FREE, ONE_SIDED, TWO_SIDED, PINNED = range(4)
@@ -64,6 +65,12 @@ class Genome:
         return np.repeat([v.kind is Kind.INT for v in self.plan.order], [len(s) for s in self.spans.values()]) > 0
 
     @cached_property
+    def discrete(self) -> np.ndarray:
+        """Which rows have no slope: integers, and members of a finite set."""
+        chosen = [bool(self.plan.choices[variable.name]) for variable in self.plan.order]
+        return np.asarray(self.whole | (np.repeat(chosen, [len(span) for span in self.spans.values()]) > 0))
+
+    @cached_property
     def chained(self) -> np.ndarray:
         """Which rows lie between two bounds, in a sequence that is bounded by its own earlier elements."""
         own = [any(v.name in bound.limit.free for bound in self.plan.bounds[v.name]) for v in self.plan.order]
@@ -90,12 +97,17 @@ class Genome:
         evaluation = BatchEvaluation(self.plan.statement, Batch(self.sizes, values, genes.shape[1]), work)
         for variable in self.plan.order:
             rows, bounds = self.rows[variable.name], self.plan.bounds[variable.name]
-            values[variable.name] = genes[rows].copy() if bounds else genes[rows]
+            choices = self.plan.choices[variable.name]
+            values[variable.name] = genes[rows].copy() if bounds or choices else genes[rows]
             if bounds or variable.kind is Kind.INT:
                 lo, hi = self._place_variable(evaluation, variable, values[variable.name])
                 if sides is not None:
                     count = np.isfinite(lo).any(axis=1).astype(int) + np.isfinite(hi).any(axis=1)
                     sides[rows] = np.where((lo == hi).all(axis=1) & (count == 2), PINNED, count)
+            for choice in choices:
+                chosen = choose(evaluation, variable.name, choice, self.spans[variable.name], genes[rows])
+                if sides is not None:
+                    sides[rows][chosen] = TWO_SIDED
         work.add(cost.PLACING, genes.size, len(values))
         return evaluation
 

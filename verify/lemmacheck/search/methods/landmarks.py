@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from lemmacheck.evaluate import cost
-from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
+from lemmacheck.evaluate.batch import Batch, TooLarge
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.scores import reads_prefixes
 from lemmacheck.language.statement import Variable
@@ -15,13 +15,13 @@ from lemmacheck.language.tree import Call, Expr, Kind, call, walk
 from lemmacheck.search.cells import Cell
 from lemmacheck.search.hunt import Hunt, Steps
 from lemmacheck.search.inputs.domains import crosses_zero
+from lemmacheck.search.inputs.ends import solved
 from lemmacheck.search.inputs.genes import FREE, ONE_SIDED
 from lemmacheck.search.inputs.shapes import picks, shaped
 from lemmacheck.search.methods.sampling import digest, sample_at
 
 _LONGEST = 12
 _DENOMINATORS = (*range(1, 13), 1, 2, 3, 4, 14, 15, 16, 20, 25, 100)
-_SECANT_STEPS = 10
 _SIZES = 400
 _BITS = 15  # of the number of inputs in one batch of integers
 
@@ -100,25 +100,8 @@ def _snapped(hunt: Hunt, batch: Batch) -> Batch:
 
 
 def _solved(hunt: Hunt, batch: Batch, node: Expr, variable: Variable) -> Batch:
-    """By the secant method. Where that fails, the input stays as it was."""
-
-    def moved(x: Array) -> Batch:
-        return Batch(batch.sizes, {**batch.values, variable.name: x}, batch.width)
-
-    def residual(x: Array) -> Array:
-        evaluation = BatchEvaluation(hunt.statement, moved(x), hunt.meter.work)
-        hunt.meter.work.add(cost.SECANT_STEP, x.size)
-        return evaluation.value(node, evaluation.top)
-
-    start = batch.values[variable.name]
-    x, earlier = start, start * 1.001 + 1e-3
-    before = residual(earlier)
-    for _ in range(_SECANT_STEPS):
-        step = (now := residual(x)) * (x - earlier) / (now - before)
-        x, earlier, before = np.where(np.isfinite(step), x - step, x), x, now
-        if not (np.abs(x - earlier) > 1e-14 * np.abs(x)).any():
-            break
-    return moved(np.round(x) if variable.kind is Kind.INT else x)
+    batch = solved(hunt.statement, batch, node, variable.name, hunt.meter.work)
+    return batch.replacing(variable.name, batch.values[variable.name].round()) if variable.kind is Kind.INT else batch
 
 
 def _in_order(hunt: Hunt, cell: Cell, left_out: Variable | None) -> Iterator[Batch]:

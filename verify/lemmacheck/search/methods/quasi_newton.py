@@ -88,7 +88,7 @@ def starts(hunt: Hunt, target: int, cell: Cell, count: int) -> Array:
     noise[:, :kept] *= 0.03
     blurred = genes + noise * np.where(genes == 0, np.abs(genes).mean(axis=0) + 1e-9, np.abs(genes))
     inside = np.where(genome.sides[:, None] == TWO_SIDED, 1 - np.abs(1 - np.abs(blurred)), np.abs(blurred))
-    return np.where(genome.whole[:, None], genes, np.where(genome.sides[:, None] == FREE, blurred, inside))
+    return np.where(genome.discrete[:, None], genes, np.where(genome.sides[:, None] == FREE, blurred, inside))
 
 
 def directions(genome: Genome, coarse: bool) -> Array:
@@ -102,7 +102,7 @@ def directions(genome: Genome, coarse: bool) -> Array:
         for heights in np.eye(len(knots)):
             columns.append(np.zeros(genome.length))
             columns[-1][rows] = np.interp(at, knots, heights)
-    basis = np.array(columns).T * ((genome.sides != PINNED) & ~genome.whole)[:, None]
+    basis = np.array(columns).T * ((genome.sides != PINNED) & ~genome.discrete)[:, None]
     return np.asarray(basis[:, basis.any(axis=0)])
 
 

@@ -25,7 +25,7 @@ class _Stop(Exception):
 
 
 def run_sqp(hunt: Hunt, target: int, cell: Cell) -> Steps:
-    if cell.genome.length > _LONGEST or cell.genome.whole.any():
+    if cell.genome.length > _LONGEST or cell.genome.discrete.any():
         return
     from scipy.optimize import minimize  # slow to import, and few claims get here
 
