@@ -3,6 +3,7 @@ import pytest
 from lemmacheck.audit.schedule import audit_claims
 from lemmacheck.files.papers import load
 from lemmacheck.results import Budget, Verdict
+from lemmacheck.search.portfolio import Search
 
 # The judge cannot take the floor of a ball around an integer, though at any precision the sides are far apart.
 UNCERTIFIABLE = "sqrt(abs(sin(D)^2 + cos(D)^2 - 1)) + 1/floor(sin(D)^2 + cos(D)^2 + 1) >= 5"
@@ -58,3 +59,20 @@ def test_only_a_proved_claim_serves_as_a_premise(audit):
     )
     assert [id for id, result in results.items() if result.verdict is Verdict.PROVED] == ["stronger", "from-proved"]
     assert results["from-proved"].worst.proof.cites == ("stronger",)
+
+
+def test_a_fault_of_the_search_costs_no_confirmed_verdict_and_is_never_hidden(audit, monkeypatch):
+    monkeypatch.setattr(Search, "finish", lambda self: 1 / 0)
+    first, second = audit({"id": "a", "show": "x <= x^2 <= x^2 + sin(x)^2 + floor(x)^2"})["a"].links
+    assert (first.verdict, bool(first.certified)) == ("refuted", True)
+    assert second.verdict in ("proved", "undecided")
+    assert "a bug in lemmacheck: ZeroDivisionError in test_verdicts.py" in first.remark
+    with pytest.raises(ZeroDivisionError):
+        audit({"id": "a", **REACHING["held"]})
+
+
+def test_the_effort_lists_the_problems_that_valid_inputs_had(audit):
+    seen = audit({"id": "a", "about": "geometry", "given": ["dimension >= 2"], "show": "D >= 0"})["a"].effort.seen
+    assert min(seen["dimension"]) == 2
+    assert len(seen["geometry"]) > 1
+    assert audit({"id": "a", **REACHING["held"]})["a"].effort.seen == {}

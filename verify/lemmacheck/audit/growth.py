@@ -44,15 +44,13 @@ def needs_following(link: Link) -> bool:
     return link.asymptotic or (link.is_inequality and not link.ranges and has_expectation(link))
 
 
-def follow(hunt: Hunt, position: int, seed: int) -> tuple[Growth, ...]:
+def follow(hunt: Hunt, position: int, seed: int) -> Iterator[Growth]:
     statement, link = hunt.statement, hunt.statement.links[position]
-    found: list[Growth | None] = []
     if needs_following(link):
-        found += (_along(statement, link, family, seed) for family in families() if _suits(statement, family))
+        yield from filter(None, (_along(statement, link, f, seed) for f in families() if _suits(statement, f)))
     if link.asymptotic and (tightest := hunt.ledger.records[position].tightest):
-        found += _extremes(hunt, position, tightest.input)
-    check_time()  # a curve that the judge could not finish looks like one that does not rise
-    return tuple(filter(None, found))
+        yield from filter(None, _extremes(hunt, position, tightest.input))
+        check_time()  # a curve that the judge could not finish looks like one that does not rise
 
 
 def uncovered(hunt: Hunt, position: int) -> Example | None:

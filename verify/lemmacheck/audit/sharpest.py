@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import inf, isfinite
 
 from lemmacheck.evaluate.rounded import Rounded
+from lemmacheck.evaluate.turning import turning_point
 from lemmacheck.language.claim import Claim, Context, check
 from lemmacheck.language.errors import InputError, suggest
 from lemmacheck.language.parser import parse_definition
@@ -33,7 +33,6 @@ WORK = 3.0
 _ROUNDS = 12
 _DIGITS = 9
 _POWERS = (-6, -3, -1, 0, 1, 2, 4, 6, 9, 12)  # of ten: the relative distances at which an edge is sought
-_INTERPOLATIONS = 4
 _HUGE = 10**9  # times the starting value
 
 
@@ -130,55 +129,43 @@ class _Rounds:
         return edge.violation
 
     def _edges_of(self, example: Example, ways: Sequence[int]) -> Iterator[_Edge]:
-        """The slack is usually affine in the constant, so two values of it tell where to look first."""
         value = self._value(example.input)
         with suppress(OutOfTime):
             here = example if len(self.statement.links) == 1 else self._at(example.input, value)
-            guess = self._root(here, self._at(here.input, value + (abs(value) or Fraction(1)) / 10**6))
-            outward = 1 if _is_violation(here) else -1
-            aheads = {way: Fraction(0) if guess is None else outward * way * (guess - value) for way in ways}
-            yield from filter(None, (self._edge(here, w, aheads[w]) for w in sorted(ways, key=lambda w: -aheads[w])))
+            guess = turning_point(self.statement, here.input, self.name)
+            rising = guess is None or (guess > value) == _is_violation(here)
+            yield from filter(None, (self._edge(here, way, guess) for way in sorted(ways, reverse=rising)))
 
-    def _edge(self, here: Example, way: int, ahead: Fraction) -> _Edge | None:
-        """Outwards until the finding changes, which is expected that far ahead."""
+    def _edge(self, here: Example, way: int, guess: Fraction | None) -> _Edge | None:
+        """Outwards until the finding changes. A good guess saves the judge all but a few inputs."""
         value, outward = self._value(here.input), way if _is_violation(here) else -way
-        distances = [(abs(value) or 1) * Fraction(9, 10) * Fraction(10) ** power for power in _POWERS]
-        if is_expected := 0 < ahead < distances[-1]:
-            around = [ahead * (1 - outward * way * side * Fraction(1, 10**7)) for side in (1, -1)]
-            distances = around + [distance for distance in distances if distance > ahead]
-        for distance in distances:
+        stops = [value + outward * (abs(value) or 1) * Fraction(9, 10) * Fraction(10) ** power for power in _POWERS]
+        is_expected = guess is not None and outward * (guess - value) > 0
+        if guess is not None and is_expected:
+            around = [rounded(guess + side * abs(guess) / 10**11, _DIGITS, side) for side in (-way, way)]
+            stops = around + [stop for stop in stops if outward * (stop - guess) > 0]
+        for stop in (stop for stop in stops if outward * (stop - value) > 0):
             try:
-                there = self._at(here.input, rounded(value + outward * distance, 2 * _DIGITS))
+                there = self._at(here.input, stop)
             except OutOfTime:
                 return _Edge(self._value(here.input), way, here) if is_expected and _is_violation(here) else None
             if _is_violation(there) != _is_violation(here):
-                return self._narrowed(here, there, way) if _is_violation(here) else self._narrowed(there, here, way)
-            here = there
+                return self._bisect(here, stop, way) if _is_violation(here) else self._bisect(there, value, way)
+            here, value = there, stop
         return None
 
-    def _narrowed(self, violation: Example, safe: Example, way: int) -> _Edge:
-        """By interpolation while that may be exact, and then by bisection."""
-        for turn in range(60):
-            lo, hi = sorted((self._value(violation.input), self._value(safe.input)))
-            middle = rounded((lo + hi) / 2, _DIGITS) if lo * hi >= 0 else Fraction(0)
-            least, most = rounded(lo + abs(lo) / 10**30, _DIGITS, 1), rounded(hi - abs(hi) / 10**30, _DIGITS, -1)
-            if not lo < middle < hi:
+    def _bisect(self, violation: Example, safe: Fraction, way: int) -> _Edge:
+        for _ in range(60):
+            unsafe = self._value(violation.input)
+            middle = rounded((unsafe + safe) / 2, _DIGITS) if unsafe * safe >= 0 else Fraction(0)
+            if not min(unsafe, safe) < middle < max(unsafe, safe):
                 break
-            if turn < _INTERPOLATIONS and lo * hi > 0 and (root := self._root(violation, safe)) is not None:
-                middle = min(max(rounded(root, _DIGITS), least), most)
             try:
                 found = self._at(violation.input, middle)
             except OutOfTime:
-                return _Edge(self._value(violation.input), way, violation)
-            violation, safe = (found, safe) if _is_violation(found) else (violation, found)
-        return _Edge(rounded(self._value(safe.input), _DIGITS, way), way, violation)
-
-    def _root(self, a: Example, b: Example) -> Fraction | None:
-        """Where the slack would vanish, on the line through these two."""
-        (x, p), (y, q) = ((self._value(example.input), example.reading.slack) for example in (a, b))
-        if p is None or q is None or p == q or not isfinite(p - q):
-            return None
-        return x + (y - x) * Fraction(p / (p - q))
+                return _Edge(unsafe, way, violation)
+            violation, safe = (found, safe) if _is_violation(found) else (violation, middle)
+        return _Edge(safe, way, violation)
 
     def _value(self, input: Input) -> Fraction:
         value = input[self.name]
@@ -186,14 +173,14 @@ class _Rounds:
         return value
 
     def _at(self, input: Input, value: Fraction) -> Example:
-        """With the first link that is violated, or else the one that is nearest to it."""
+        """With the first link that is violated, if there is one."""
         check_time()
         input = {**input, self.name: value}
         examples = [Example(input, reading) for reading in judge(self.statement, input, tries=2)]
         if violation := next(filter(_is_violation, examples), None):
             return violation
         check_time()  # what the judge could not finish must not pass for safe
-        return min(examples, key=lambda example: inf if example.reading.slack is None else example.reading.slack)
+        return examples[0]
 
 
 def _is_violation(example: Example) -> bool:

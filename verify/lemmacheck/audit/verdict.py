@@ -67,6 +67,7 @@ class _Inquiry:
         self.proofs: dict[int, Proof | Unproved] = {}
         self.contradiction: Proof | Unproved | None = None
         self.growth: dict[int, tuple[Growth, ...]] = {}
+        self.followed: set[int] = set()
         self.uncovered: dict[int, Example | None] = {}
         self.traces: dict[int, Trace | None] = {}
         self.mishap = ""
@@ -100,7 +101,9 @@ class _Inquiry:
             self.reference.check_adversarial()
             for link in filter(hunt.open.__contains__, unproved):
                 self.uncovered[link] = uncovered(hunt, link)
-                self.growth[link] = follow(hunt, link, self.seed)
+                for curve in follow(hunt, link, self.seed):
+                    self.growth[link] = (*self.growth.get(link, ()), curve)
+                self.followed.add(link)
         if not hunt.ledger.admitted:  # hypotheses that cannot hold would make any claim provable
             self.contradiction = find_contradiction(hunt)
 
@@ -131,15 +134,14 @@ class _Inquiry:
     def _judgement(self, link: int) -> tuple[Verdict, Example | None, str]:
         """The verdict, the input that shows it, and a remark."""
         ledger, relation = self.hunt.ledger, self.links[link]
-        record = ledger.records[link]
+        record, has_no_time = ledger.records[link], self.meter.has_interrupted or self.hunt.is_unaffordable
         if witness := record.violation or record.undefined:
             return Verdict.REFUTED if record.violation else Verdict.UNDEFINED, witness, ""
         if isinstance(self.contradiction, Proof):
             return Verdict.VACUOUS, None, ""
         if not ledger.admitted:
-            has_no_time = self.meter.timed and self.hunt.valid and (self.meter.is_overdue() or not ledger.judged)
-            cause = _NO_TIME if has_no_time else _OVERSIZED if self.hunt.is_oversized else _NO_INPUT
-            return Verdict.UNDECIDED, None, cause
+            cause = _OVERSIZED if self.hunt.is_oversized and not self.hunt.valid else _NO_INPUT
+            return Verdict.UNDECIDED, None, _NO_TIME if has_no_time else cause
         if isinstance(self.proofs.get(link), Proof):
             return Verdict.PROVED, None, ""
         if suspicion := self.reference.suspicions.get(link):
@@ -153,7 +155,7 @@ class _Inquiry:
         if is_strict(relation) and record.ties:
             return Verdict.UNDECIDED, None, _TIE
         if not (record.satisfied or record.ties):
-            return Verdict.UNDECIDED, None, _NO_TIME if self.meter.timed and self.hunt.valid else _UNSETTLED
-        if needs_following(relation) and link not in self.growth:  # no single input says anything of an O(...)
+            return Verdict.UNDECIDED, None, _NO_TIME if has_no_time else _UNSETTLED
+        if needs_following(relation) and link not in self.followed:  # no single input says anything of an O(...)
             return Verdict.UNDECIDED if relation.asymptotic else Verdict.HELD, None, _NOT_FOLLOWED
         return Verdict.HELD, None, ""

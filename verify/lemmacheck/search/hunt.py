@@ -72,6 +72,11 @@ class Hunt:
         """The cost beyond which judging an input is not even begun. Nominal costs are rough, so it is generous."""
         return 2 * max(self.meter.left, 0.5) if self.meter.timed else inf
 
+    @property
+    def is_unaffordable(self) -> bool:
+        """Valid inputs are known, and the clock allows none of them to be judged."""
+        return self.valid > 0 and all(cell.judging > self.dearest for cell in self._known_cells())
+
     def is_wanted(self, target: int) -> bool:
         if target < len(self.statement.links):
             return target in self.refutable or target == self.shrinking

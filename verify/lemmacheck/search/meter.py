@@ -21,8 +21,12 @@ class Meter:
     allowance: float
     timed: bool = False
     work: Work = field(default_factory=Work)
-    _started: float = field(default_factory=monotonic)
+    has_interrupted: bool = False
+    _started: float = field(init=False)
     _grace_ends: float | None = None
+
+    def __post_init__(self) -> None:
+        self._started = monotonic()
 
     @property
     def spent(self) -> float:
@@ -41,7 +45,8 @@ class Meter:
         if not self.timed or monotonic() - self._started < self.allowance:
             return False
         self._grace_ends = self._grace_ends or process_time() + _GRACE
-        return process_time() > self._grace_ends
+        self.has_interrupted = process_time() > self._grace_ends
+        return self.has_interrupted
 
     @contextmanager
     def enforced(self) -> Iterator[None]:

@@ -20,6 +20,7 @@ from lemmacheck.search.methods.quasi_newton import follow_slopes
 from lemmacheck.search.methods.sampling import sample
 from lemmacheck.search.methods.sqp import run_sqp
 from lemmacheck.search.shrink.witness import Shrinker
+from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.reading import Finding
 
 _IDLE = 2e-4  # a turn that costs less found nothing to do
@@ -92,6 +93,7 @@ class Search:
         """Until that much of the meter is spent, less what `finish` will need."""
         hunt, meter = self.hunt, self.hunt.meter
         while hunt.open and meter.spent < until and not (hunt.cells and self._is_over()):
+            check_time()
             start = meter.spent
             started = (k for k in self._spent if METHODS[k][2] <= start)
             turn = min(started, key=lambda k: self._spent[k] / self._shares[k])
