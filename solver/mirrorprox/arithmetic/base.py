@@ -111,6 +111,8 @@ def elementwise(method: Callable[..., Any]) -> Callable[..., Any]:
         def single(*values: Any) -> Any:
             return method(self, *map(self.number, values))
 
+        if len(arguments) == 1 and hasattr(arguments[0], "_mpf_"):
+            return single(*arguments)  # NumPy takes longer to wrap a lone number than most methods take
         return np.frompyfunc(single, len(arguments), 1)(*arguments)
 
     return lifted

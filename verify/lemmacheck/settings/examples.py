@@ -13,6 +13,7 @@ from lemmacheck.settings.space import BALL, BOX, ENTROPY, SIMPLEX
 
 STEPS = 12
 DEPTH = 2
+_FEW_STEPS = 3  # a run on ramps costs more, and what it adds shows at once
 
 
 # The problem, the two factors of K with their dimensions, and G0.
@@ -51,6 +52,7 @@ def _entry(random: Random, problem: int, first: tuple[int, int], second: tuple[i
     def tenths(count: int, lo: int = -20, hi: int = 20) -> tuple[Fraction, ...]:
         return tuple(Fraction(random.randint(lo, hi), 10) for _ in range(count))
 
+    steps = STEPS if QUADRATIC <= problem <= SADDLE else _FEW_STEPS
     dim, leaves = first[1] + second[1], 2**DEPTH
     return {
         **dict(zip(("geometry", "dimension", "geometry2", "dimension2"), (*first, *second), strict=True)),
@@ -62,13 +64,13 @@ def _entry(random: Random, problem: int, first: tuple[int, int], second: tuple[i
         "G_excess": Fraction(0),
         "L_excess": Fraction(0),
         "D": Fraction(3),
-        "T": STEPS,
-        "eta": tuple(Fraction(4, t + 1) for t in range(1, STEPS + 1)),
-        "hints": tenths(dim * STEPS),
-        "losses": tenths(dim * STEPS),
+        "T": steps,
+        "eta": tuple(Fraction(4, t + 1) for t in range(1, steps + 1)),
+        "hints": tenths(dim * steps),
+        "losses": tenths(dim * steps),
         "noise": tenths(dim, 1, 10),
         "chance": tenths(1, 2, 8)[0],
-        "coins": tuple(Fraction(random.randint(0, 1)) for _ in range(2 * STEPS)),
+        "coins": tuple(Fraction(random.randint(0, 1)) for _ in range(2 * steps)),
         "n": DEPTH,
         "chances": tenths(leaves - 1, 2, 8),
         "directions": tenths(dim * (leaves - 1)),
