@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import InputError, note, suggest
 from lemmacheck.language.spelling import plain_name
-from lemmacheck.monitor.binding import COUNTERS
+from lemmacheck.monitor.recorded.binding import COUNTERS
 
 
 def aliases(option: str, pairs: Iterable[tuple[str, str]], claims: Sequence[Claim]) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """The public name of the live watch."""
 
-from lemmacheck.monitor.outcomes import LinkOutcome, Outcome, Sides
-from lemmacheck.monitor.watch import Watch
+from lemmacheck.monitor.live.outcomes import LinkOutcome, Outcome, Sides
+from lemmacheck.monitor.live.watch import Watch
 
 __all__ = ["LinkOutcome", "Outcome", "Sides", "Watch"]

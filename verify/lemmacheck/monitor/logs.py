@@ -1,9 +1,7 @@
 """Claims checked on a program's own numbers. The scan says where to look; only the judge refutes."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from math import isnan
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -11,19 +9,19 @@ from typing import Any
 from lemmacheck.files.columns import Data, from_arrays, from_log
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import note
-from lemmacheck.language.statement import Input, Value
-from lemmacheck.monitor.binding import COUNTERS, Binding, Prefixes, bind
-from lemmacheck.monitor.scan import MEANT, PRINTED, Outcome, Reader, Scan, Track, scan
-from lemmacheck.monitor.tracks import profile, trace
+from lemmacheck.monitor.recorded.binding import COUNTERS, Binding, bind, columns_read
+from lemmacheck.monitor.recorded.exactly import Reader, Widened
+from lemmacheck.monitor.recorded.grades import PRINTED, Progress
+from lemmacheck.monitor.recorded.plots import profile, trace
+from lemmacheck.monitor.recorded.scan import Outcome, Scan, Track, parts
+from lemmacheck.monitor.recorded.witnesses import Witnesses
 from lemmacheck.results import Effort, LinkResult, Result, Verdict
-from lemmacheck.trusted.judge.judge import judge
-from lemmacheck.trusted.judge.reading import Example, Finding
+from lemmacheck.trusted.judge.reading import Finding
 
 _CERTIFIED = {
     Finding.VIOLATED: (Outcome.VIOLATED, Verdict.REFUTED),
     Finding.UNDEFINED: (Outcome.UNDEFINED, Verdict.UNDEFINED),
 }
-_OFFERED = 4  # instances to the judge, since the shortest prefixes may lack an element that the claim names
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,17 +37,22 @@ def bound(
     claims: Sequence[Claim],
     source: Path | Mapping[str, Any],
     aliases: Mapping[str, str] = MappingProxyType({}),
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> list["Inspection"]:
-    """Every claim is bound before any is checked, so that a missing column is reported at once."""
-    names = _names(claims)
+    """Every claim is bound before any is checked, so that a missing column is reported at once.
+
+    `progress` is told the share done of the whole job: the reading, and then each `result()` in order.
+    """
+    names, (reading, checking) = _names(claims), parts(progress or (lambda share: None), 2)
     data = (
-        from_log(source, names, aliases, progress) if isinstance(source, Path) else from_arrays(source, names, aliases)
+        from_log(source, names, aliases, reading) if isinstance(source, Path) else from_arrays(source, names, aliases)
     )
     related = [claim for claim in claims if _is_about(claim, data)] or claims
     if others := [claim.id for claim in claims if claim not in related]:
         note(f"{data.name}: has nothing for these claims, which were not checked: {', '.join(others)}.")
-    return [Inspection(claim, data, bind(claim, data)) for claim in related]
+    return [
+        Inspection(data, bind(c, data), share) for c, share in zip(related, parts(checking, len(related)), strict=True)
+    ]
 
 
 def _names(claims: Sequence[Claim]) -> Collection[str]:
@@ -64,84 +67,70 @@ def _names(claims: Sequence[Claim]) -> Collection[str]:
 def _is_about(claim: Claim, data: Data) -> bool:
     """A paper also has lemmas on a few plain numbers, and claims about a setting."""
     statement = claim.statement
-    return not statement.setting and any(v.bounds or v.name in data.columns for v in statement.variables)
+    return not statement.setting and bool(any(v.bounds for v in statement.variables) or columns_read(statement, data))
 
 
 @dataclass(frozen=True)
 class Inspection:
-    claim: Claim
     data: Data
     binding: Binding
+    progress: Progress
+
+    @property
+    def claim(self) -> Claim:
+        return self.binding.claim
 
     def result(self) -> Result:
-        found = scan(self.binding)
-        links = tuple(self._link(found, position) for position in range(len(found.tracks)))
-        allowed = [point.step for point in found.tracks[0].points]
-        sizes = {self.binding.index: allowed[-1]} if allowed else {}
-        result = Result(self.claim, links, Effort(found.checked, len(allowed), found.checked, sizes=sizes))
+        scan = Scan(self.binding, lambda share: self.progress(0.9 * share))
+        links = tuple(self._link(scan, position) for position in range(len(scan.tracks)))
+        allowed, checked = scan.tracks[0].points.at, sum(links[0].counts.values())
+        sizes = {self.binding.index: int(allowed[-1])} if len(allowed) else {}
+        result = Result(self.claim, links, Effort(checked, len(allowed), checked, sizes=sizes))
+        self.progress(1)
         # `expect` speaks of all inputs, so one run on which the claim holds cannot contradict it.
         unrecorded = replace(self.claim, draft=replace(self.claim.draft, expect=None))
         return replace(result, claim=unrecorded) if result.verdict is Verdict.HELD else result
 
-    def _link(self, found: Scan, position: int) -> DataLinkResult:
-        track, link = found.tracks[position], self.claim.statement.links[position]
+    def _link(self, scan: Scan, position: int) -> DataLinkResult:
+        track, link, witnesses = scan.tracks[position], self.claim.statement.links[position], Witnesses(scan, position)
         outcome, step = self._decisive(track)
         verdict = Verdict.HELD if outcome is Outcome.SATISFIED and not link.asymptotic else Verdict.UNDECIDED
         witness = None
         if outcome in (Outcome.VIOLATED, Outcome.UNDEFINED):
-            if certified := self._certify(track.steps[outcome], position):
+            if certified := witnesses.certified(outcome):
                 step, witness = certified
                 outcome, verdict = _CERTIFIED[witness.reading.finding]
             else:
-                verdict, witness = Verdict.SUSPECT, self._example(step, position)
-        remarks = [self._finding(outcome, verdict, step, track), *self._caveats(found, outcome, track)]
+                verdict, witness = Verdict.SUSPECT, witnesses.example(step)
+        remarks = [self._finding(outcome, verdict, step, track), *self._caveats(scan, outcome, track)]
         if link.asymptotic:
             remarks[0] = "O(...) hides a constant, so one run neither confirms nor refutes it. See its tightness."
+        if track.instances is None:
+            drawn = trace(self.binding.index, track.points, step if outcome is Outcome.VIOLATED else None)
+        else:
+            at = dict(witness.reading.at) if witness and outcome is Outcome.VIOLATED else {}
+            drawn = trace(link.ranges[0].index, track.instances, at.get(link.ranges[0].index))
         return DataLinkResult(
             verdict,
             witness,
-            self._tightest(track, position),
-            trace=trace(self.binding, link, track, step if outcome is Outcome.VIOLATED else None),
+            witnesses.tightest(),
+            trace=drawn,
             profile=profile(self.binding.index, track.points),
             remark=" ".join(remarks),
             outcome=outcome,
             row=None if outcome is Outcome.SATISFIED else self.binding.row(step) + 1,
-            counts={kind: len(steps) for kind, steps in track.steps.items() if steps},
+            counts={kind: len(steps) for kind, steps in track.steps.items() if len(steps)},
         )
 
     def _decisive(self, track: Track) -> tuple[Outcome, int]:
-        """A prefix may be too short for the hypotheses. They count as broken if the data as a whole break them."""
-        steps, outside = dict(track.steps), track.steps[Outcome.OUTSIDE]
-        if isinstance(self.binding, Prefixes):
-            is_broken = outside and outside[-1] == self.binding.steps[-1]
-            allowed = track.points[-1].step if track.points else self.binding.steps.start - 1
-            steps[Outcome.OUTSIDE] = [step for step in outside if step > allowed] if is_broken else []
-        return next((outcome, steps[outcome][0]) for outcome in Outcome if steps.get(outcome))
-
-    def _certify(self, steps: Sequence[int], position: int) -> tuple[int, Example] | None:
-        """A prefix was read inside the whole. Cut off from it, it may turn out to have no value."""
-        undefined = None
-        for step in dict.fromkeys([*steps[:_OFFERED], steps[-1]]):
-            input = _plain(self.binding.input(step))
-            reading = judge(self.claim.statement, input)[position]
-            if reading.finding is Finding.VIOLATED:
-                return step, Example(input, reading)
-            if reading.finding is Finding.UNDEFINED and reading.admitted:
-                undefined = undefined or (step, Example(input, reading))
-        return undefined
-
-    def _tightest(self, track: Track, position: int) -> Example | None:
-        points = [point for point in track.points if not isnan(point.ratio)]
-        if points:
-            return self._example(max(points, key=lambda point: point.ratio).step, position)
-        points = [point for point in track.points if not isnan(point.left - point.right)]
-        return self._example(min(points, key=lambda p: abs(p.left - p.right)).step, position) if points else None
-
-    def _example(self, step: int, position: int) -> Example | None:
-        statement, input = self.claim.statement, _plain(self.binding.input(step))
-        with PRINTED.arithmetic.working():
-            reading = Reader(statement, input, PRINTED, step).read(statement.links[position])
-        return Example(input, reading) if reading.left else None
+        """Hypotheses select rows, and a prefix may be too short for them. The data as a whole must not break them."""
+        steps, allowed, outside = dict(track.steps), track.points.at, track.steps[Outcome.OUTSIDE]
+        if self.binding.is_rowwise:
+            steps[Outcome.OUTSIDE] = outside[: 0 if len(allowed) else None]
+        else:
+            is_broken = self.binding.steps[-1] in outside
+            steps[Outcome.OUTSIDE] = outside[is_broken & (outside > allowed.max(initial=self.binding.steps.start - 1))]
+        return next((outcome, int(steps[outcome][0])) for outcome in Outcome if len(steps[outcome]))
 
     def _finding(self, outcome: Outcome, verdict: Verdict, step: int, track: Track) -> str:
         where, count = self._where(step), self._share(len(track.steps[outcome]))
@@ -151,58 +140,54 @@ class Inspection:
                 return f"Violated at {where}, by more than rounding explains; in all, on {count}.{uncertified}"
             case Outcome.UNDEFINED:
                 return f"It has no value at {where}.{uncertified}"
+            case Outcome.WITHIN_ROUNDING if self._is_full_precision():
+                return f"It fails at {where}, but that is a tie within the rounding of its floats; in all, on {count}."
             case Outcome.WITHIN_ROUNDING:
-                return (
-                    f"It fails at {where}, but within the rounding of the data; in all, on {count}. Record more digits."
-                )
+                cause = "but within the rounding of the data"
+                return f"It fails at {where}, {cause}; in all, on {count}. Record more digits."
             case Outcome.OUTSIDE:
                 return self._broken(step)
             case Outcome.UNSETTLED:
-                advice = "The sides may tie, or a nested sum may be too long: write it as a recurrence under `let`."
-                return f"It could not be settled at {where}. {advice}"
+                advice = "A sum that starts afresh at each row takes too long: write it as a recurrence under `let`."
+                return f"It could not be settled at {where}: the sides may tie, or the work was given up. {advice}"
         return f"It holds on {count}. That says nothing of other runs."
+
+    def _is_full_precision(self) -> bool:
+        columns = (self.data.columns[name] for name in columns_read(self.claim.statement, self.data))
+        return all(column.is_full_precision or not column.rounding.any() for column in columns)
 
     def _broken(self, step: int) -> str:
         """The cause is read from the whole, since an early prefix may only be too short."""
         binding = self.binding
-        at = binding.steps[-1] if isinstance(binding, Prefixes) else step
-        with MEANT.arithmetic.working():
-            obstacle = Reader(binding.statement, binding.input(at), MEANT, at).obstacle()
+        input = binding.input(step if binding.is_rowwise else binding.steps[-1])
+        with PRINTED.arithmetic.working():
+            obstacle = Reader(self.claim.statement, input, Widened(PRINTED.bits), len(binding.rows)).obstacle()
         cause = f": {obstacle.cause}" + "".join(f", at {name} = {k}" for name, k in obstacle.at) if obstacle else ""
         return f"A hypothesis is broken from {self._where(step)}{cause}. The claim says nothing there."
 
-    def _caveats(self, found: Scan, outcome: Outcome, track: Track) -> list[str]:
-        binding, caveats = self.binding, []
-        if outcome is not Outcome.SATISFIED and (held := len(track.steps[Outcome.SATISFIED])):
-            caveats.append(f"It holds on {self._share(held)}.")
-        if outcome is not Outcome.OUTSIDE and (outside := len(track.steps[Outcome.OUTSIDE])):
-            caveats.append(f"The hypotheses exclude {self._share(outside)}.")
-        if found.blurred:
-            caveats.append(f"From {self._where(min(found.blurred))}, the hypotheses hold only to within rounding.")
-        if found.checked < len(binding.steps):
-            caveats.append(f"Only {found.checked:,} were checked, since each changes the terms of a sum or a forall.")
-        if isinstance(binding, Prefixes) and len(binding.steps) == 1 and binding.last_row:
-            caveats.append("Only the whole was checked, since a prefix is not an instance of this claim.")
-        return caveats
+    def _caveats(self, scan: Scan, outcome: Outcome, track: Track) -> Iterator[str]:
+        binding, counts = self.binding, {kind: len(steps) for kind, steps in track.steps.items()}
+        if outcome is not Outcome.SATISFIED and counts[Outcome.SATISFIED]:
+            yield f"It holds on {self._share(counts[Outcome.SATISFIED])}."
+        if outcome is not Outcome.OUTSIDE and (outside := counts[Outcome.OUTSIDE]):
+            selected = f"select {len(track.points.at):,} and " * binding.is_rowwise
+            yield f"The hypotheses {selected}exclude {self._share(outside)}."
+        if len(scan.blurred):
+            yield f"From {self._where(scan.blurred[0])}, the hypotheses hold only to within rounding."
+        if track.has_ties:
+            yield "Sides that agree to 600 digits were taken to be equal."
+        if track.close:
+            yield f"On {self._share(track.close)} the sides agree to within float64, and were not told apart."
+        if (checked := sum(counts.values())) < len(binding.steps):
+            yield f"Only {checked:,} were checked, since each changes the terms of a sum or a forall."
+        if len(binding.steps) < len(binding.rows):
+            yield "Only the whole was checked, since a prefix is not an instance of this claim."
+        if binding.skipped:
+            yield f"{binding.skipped:,} more row{' has' if binding.skipped == 1 else 's have'} no value for it."
 
     def _where(self, step: int) -> str:
         place = self.data.place(self.binding.row(step))
-        return f"{self.binding.index} = {step} ({place})" if isinstance(self.binding, Prefixes) else place
+        return place if self.binding.is_rowwise else f"{self.binding.index} = {step} ({place})"
 
     def _share(self, count: int) -> str:
-        return (
-            f"{count:,} of {len(self.binding.steps):,} {'prefixes' if isinstance(self.binding, Prefixes) else 'rows'}"
-        )
-
-
-def _plain(input: Input) -> Input:
-    def plain(value: Value) -> Value:
-        return (
-            tuple(map(Fraction, value))
-            if isinstance(value, tuple)
-            else value
-            if type(value) is int
-            else Fraction(value)
-        )
-
-    return {name: plain(value) for name, value in input.items()}
+        return f"{count:,} of {len(self.binding.steps):,} {'rows' if self.binding.is_rowwise else 'prefixes'}"

@@ -13,11 +13,12 @@ from lemmacheck.files.claims import claim_files, read_drafts
 from lemmacheck.files.papers import bundled_paper
 from lemmacheck.language.claim import Claim, Draft, check
 from lemmacheck.language.errors import InputError, suggest
-from lemmacheck.monitor.blur import Rules
-from lemmacheck.monitor.mpfr import Mpfr
-from lemmacheck.monitor.outcomes import Outcome, Tally, traced_among
-from lemmacheck.monitor.program import Program, Unsupported
-from lemmacheck.monitor.stream import Stream
+from lemmacheck.monitor.engine.program import Unsupported
+from lemmacheck.monitor.engine.stream import Stream
+from lemmacheck.monitor.live.claims import RunProgram
+from lemmacheck.monitor.live.mpfr import Mpfr
+from lemmacheck.monitor.live.outcomes import Outcome, Tally, traced_among
+from lemmacheck.monitor.live.vectors import RunRules
 from lemmacheck.results import Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
 from mirrorprox import FLOAT64, Multiprecision, Run, Step
@@ -82,14 +83,13 @@ class _Checker:
         self.run, self.steps, own = run, 0, run.geometry.arithmetic
         self.arithmetic = Mpfr(own.context.prec) if isinstance(own, Multiprecision) else FLOAT64
         self.block = max(4, min(1024, (2**15 if own == FLOAT64 else 2**12) // run.geometry.dimension))
-        self.epsilon = max(float(own.epsilon), _FINEST)
         with self.arithmetic.working(), np.errstate(all="ignore"):
             K = run.geometry.using(self.arithmetic)
-            self.rules = Rules(K, run.game, unit=16 * (K.dimension + 16) * self.epsilon)
+            self.rules = RunRules(K, run.game, max(float(own.epsilon), _FINEST))
             self.constants = {"D": self.arithmetic.sqrt(K.range), "range": K.range, "centre": K.point(K.start)}
             self.constants |= {"G": self.rules.game.G, "L": self.rules.game.L} if run.game else {}
             self.constants |= {name: self.arithmetic.number(bound) / run.unit for name, bound in bounds.items()}
-        program = Program({*self.constants, *self.rules.functions, "G0", "a vertex", "a loss"})
+        program = RunProgram(self.rules.functions, {*self.constants, "G0", "a vertex", "a loss"})
         self.followed: list[tuple[Claim, list[Tally]]] = []
         for claim in claims:
             with suppress(Unsupported):
@@ -104,8 +104,10 @@ class _Checker:
             if horizons[0] == 1:
                 loss = self.arithmetic.array(steps.g[:, 0])
                 of_run = {"G0": self.run.G0, "a loss": loss, "a vertex": self.rules.K.maximiser(-loss)}
-                self.stream = Stream(self.operations, self.rules, self.constants | of_run, self.epsilon)
-            series = self.stream.advance(steps)
+                self.stream = Stream(self.operations, self.rules)
+                self.given = {name: self.rules.constant(value) for name, value in (self.constants | of_run).items()}
+            self.given |= self.rules.given(steps, self.given.get("y", self.given["centre"]).size[:, -1].max())
+            series = self.stream.advance(horizons, self.given.__getitem__)
             for _, tallies in self.applying():
                 for tally in tallies:
                     tally.add(series, horizons, numbers, traced)

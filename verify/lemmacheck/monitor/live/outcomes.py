@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from lemmacheck.language.claim import Claim
-from lemmacheck.monitor.blur import Blurred
-from lemmacheck.monitor.program import Comparison
+from lemmacheck.monitor.engine.allowances import Blurred
+from lemmacheck.monitor.live.claims import Comparison
 from lemmacheck.results import Trace
 
 _TRACED = np.unique(np.geomspace(1, 1e12, 145).round())  # twelve steps to a decade
@@ -75,7 +75,7 @@ class Tally:
         allowed, known = horizons >= self.comparison.start, np.True_
         for condition in (series[place] for place in self.comparison.conditions):
             missing = ~np.isfinite(condition.error)
-            allowed &= missing | ((condition.value > 0) & (condition.size > condition.error))
+            allowed &= missing | condition.stands(">")[0]
             known = known & ~missing
         sign = -1 if self.link.relation in (">", ">=") else 1
         slack, doubt = (right.value - left.value).astype(float) * sign, left.error + right.error

@@ -9,6 +9,7 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from lemmacheck.language.functions import FUNCTIONS
 from mirrorprox import Arithmetic
 from mirrorprox.arrays import Scalar, Vector
 
@@ -40,11 +41,17 @@ class Mpfr(Arithmetic):
     def array(self, values: Any) -> Any:
         return np.frompyfunc(_number, 1, 1)(values)
 
+    @cached_property
+    def library(self) -> dict[str, Any]:
+        """The smooth built-in functions that MPFR has."""
+        names = [name for name, function in FUNCTIONS.items() if function.slope and hasattr(gmpy2, name)]
+        return {name: np.frompyfunc(getattr(gmpy2, name), 1, 1) for name in names}
+
     def sqrt(self, x: Any) -> Any:
-        return np.frompyfunc(gmpy2.sqrt, 1, 1)(x)
+        return self.library["sqrt"](x)
 
     def exp(self, x: Any) -> Any:
-        return np.frompyfunc(gmpy2.exp, 1, 1)(x)
+        return self.library["exp"](x)
 
     def log(self, x: Any) -> Any:
         return self._log(x)

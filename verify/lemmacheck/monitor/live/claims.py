@@ -1,36 +1,26 @@
-"""Claims as one program of operations on series, each of which has a value at every horizon T.
+"""Claims about a run, as a program whose clock is the horizon T.
 
-An index is always the newest step plus a fixed offset. So an element is a series of the run, delayed; a sum is a
-running total; and a `forall` is its newest instance. What several claims share is computed once.
+An element is a series of the run, delayed; and a `forall` is its newest instance.
 """
 
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cache, reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 from lemmacheck.language.claim import Draft, check
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Reduce, call, number, substitute
+from lemmacheck.monitor.engine.program import Offsets, Program, Unsupported, offset, whole
+from lemmacheck.monitor.engine.stream import STARTED
 from lemmacheck.settings.catalogue import VOCABULARIES
 
-Offsets = Mapping[str, int]
+SEQUENCES = ("x", "y", "g", "M", "eta", "Z")
 
 _NOW = {"T": 0}
-_SEQUENCES = ("x", "y", "g", "M", "eta", "Z")
+_LONGEST_DELAY = 8
 # What holds for every point or vector is tried on one.
 _SPECIMENS = {Kind.POINT: "a vertex", Kind.INNER: "centre", Kind.VECTOR: "a loss"}
-
-
-class Unsupported(Exception):
-    """The claim needs something that a run does not give, or that constant memory cannot hold."""
-
-
-class Operation(NamedTuple):
-    name: str
-    args: tuple[int, ...] = ()  # places in the program
-    detail: Any = None
 
 
 @dataclass(frozen=True)
@@ -44,12 +34,12 @@ class Comparison:
     conditions: tuple[int, ...]
 
 
-class Program:
-    """`known` holds the names and functions that have values."""
+class RunProgram(Program):
+    """`known` holds the names that have values."""
 
-    def __init__(self, known: Container[str]) -> None:
+    def __init__(self, functions: Container[str], known: Container[str]) -> None:
+        super().__init__(functions)
         self.known = known
-        self.operations: dict[Operation, int] = {}
 
     def add(self, statement: Statement) -> list[Comparison]:
         """If this raises `Unsupported`, the program is as it was."""
@@ -87,76 +77,50 @@ class Program:
             raise Unsupported
         offsets, start = dict(_NOW), 1
         for over in link.ranges:
-            offsets[over.index] = offset = _offset(over.hi, _NOW)
-            start = _start(over.lo, offset)
-        return Comparison(link, self._series(link.left, offsets), self._series(link.right, offsets), start, conditions)
+            offsets[over.index] = offset(over.hi, _NOW)
+            start = whole(over.lo) - offsets[over.index]
+        if start < 1:
+            raise Unsupported
+        return Comparison(link, self.series(link.left, offsets), self.series(link.right, offsets), start, conditions)
 
     def _condition(self, link: Link) -> int:
         if not link.is_inequality:
             raise Unsupported
-        return self._series(_over_all("min", link, call("-", link.larger, link.smaller)), _NOW)
+        return self.series(_over_all("min", link, call("-", link.larger, link.smaller)), _NOW)
 
-    def _series(self, node: Expr, offsets: Offsets) -> int:
+    def series(self, node: Expr, offsets: Offsets) -> int:
         match node:
-            case Number(value):
-                return self._place("number", detail=value)
-            case Name(name) if name in offsets:
-                return self._delayed(self._place("given", detail="T"), offsets[name])
-            case Name(name) if name in self.known and name != "T":
-                return self._place("given", detail=name)
+            case Name(name) if name in self.known and name not in offsets:
+                return self.place("given", detail=name)
             case Element("y", Number(value)) if value == 0:
-                return self._place("given", detail="centre")
+                return self.place("given", detail="centre")
             case Element(sequence, Number(value)) if value == 1:
-                return self._place("first", self._sequence(sequence))
+                return self.place("first", self._sequence(sequence))
             case Element(sequence, index):
-                return self._delayed(self._sequence(sequence), _offset(index, offsets))
-            case Reduce("sum" | "min" | "max" as function, over, body):
-                offset = _offset(over.hi, offsets)
-                terms = self._series(body, {over.index: offset})
-                return self._place("running", terms, detail=(function, _start(over.lo, offset)))
-            case Call("^", (base, Number(value))) if value in range(1, 9):
-                return reduce(lambda a, b: self._place("*", a, b), [self._series(base, offsets)] * int(value))
-            case Call("min" | "max" as function, args):
-                return reduce(lambda a, b: self._place(function, a, b), [self._series(arg, offsets) for arg in args])
-            case Call(function, args) if function in self.known:
-                return self._place(function, *(self._series(arg, offsets) for arg in args))
-        raise Unsupported
+                return self._delayed(sequence, -offset(index, offsets))
+        return super().series(node, offsets)
+
+    def place(self, name: str, *args: int, detail: Any = None) -> int:
+        if name in STARTED and detail < 1:  # no term may come before T = 1
+            raise Unsupported
+        return super().place(name, *args, detail=detail)
 
     def _sequence(self, name: str) -> int:
         if name == "average":
-            total = self._place("running", self._sequence("x"), detail=("sum", 1))
-            return self._place("/", total, self._place("given", detail="T"))
-        if name not in _SEQUENCES:
+            return self.place(
+                "/", self.place("running sum", self._sequence("x"), detail=1), self.place("clock", detail=0)
+            )
+        if name not in SEQUENCES:
             raise Unsupported
-        return self._place("given", detail=name)
+        return self.place("given", detail=name)
 
-    def _delayed(self, series: int, offset: int) -> int:
-        if not -8 <= offset <= 0:
+    def _delayed(self, name: str, lag: int) -> int:
+        if not 0 <= lag <= _LONGEST_DELAY:
             raise Unsupported
-        for _ in range(-offset):
-            series = self._place("previous", series)
-        return series
-
-    def _place(self, name: str, *args: int, detail: Any = None) -> int:
-        return self.operations.setdefault(Operation(name, args, detail), len(self.operations))
-
-
-def _offset(index: Expr, offsets: Offsets) -> int:
-    """How far this index lies from the newest step."""
-    match index:
-        case Name(name) if name in offsets:
-            return offsets[name]
-        case Call("+" | "-" as sign, (base, Number(value))) if value.denominator == 1:
-            return _offset(base, offsets) + int(value if sign == "+" else -value)
-    raise Unsupported
-
-
-def _start(lo: Expr, offset: int) -> int:
-    """The first horizon at which a range that ends at this offset is not empty. No term may come before T = 1."""
-    start = lo.value - offset if isinstance(lo, Number) else Fraction(0)
-    if start < 1 or start.denominator != 1:
-        raise Unsupported
-    return int(start)
+        series = self._sequence(name)
+        if name == "y" and lag:
+            series, lag = self.place("delayed", series, self.place("given", detail="centre"), detail=1), lag - 1
+        return self.place("delayed", series, detail=lag) if lag else series
 
 
 def _lower_bounds(variable: Name, hypotheses: list[Link]) -> Iterator[tuple[Link, Expr]]:

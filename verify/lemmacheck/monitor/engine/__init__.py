@@ -1,0 +1,1 @@
+"""Expressions at every step of a stream at once, each number with an allowance for rounding."""

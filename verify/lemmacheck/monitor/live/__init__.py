@@ -1,0 +1,1 @@
+"""The engine on a solver's steps, as they come."""

@@ -1,0 +1,253 @@
+"""A claim's variables, bound to recorded numbers: sequences to columns, and their length to the number of rows."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq
+
+from lemmacheck.files.columns import Column, Data, Printed
+from lemmacheck.language.claim import Claim, check
+from lemmacheck.language.errors import InputError, note
+from lemmacheck.language.statement import Input, Statement, Value, Variable
+from lemmacheck.language.tree import Kind, Name, fresh
+from lemmacheck.monitor.recorded.cells import Cells, Rows
+from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.trusted.judge.exact import Exact
+from lemmacheck.trusted.judge.judge import FIRST_BITS
+from lemmacheck.trusted.judge.reals import NoValue
+from lemmacheck.typeset.text import text
+
+COUNTERS = ("step", "iter", "iteration")
+
+_REALS = Exact(FIRST_BITS)
+
+
+@dataclass(frozen=True)
+class Binding:
+    """An instance of the claim for each value of `index` in `steps`: a prefix of the data, or else one row."""
+
+    claim: Claim
+    whole: Input
+    index: str
+    steps: range
+    rows: Rows  # those that are read. The last step ends at the last of them
+    is_rowwise: bool
+    skipped: int  # rows in between, which have no value for it
+
+    def input(self, step: int) -> Input:
+        if self.is_rowwise:
+            values = {n: v[step - 1] if isinstance(v, Cells) else v for n, v in self.whole.items()}
+            return {v.name: _typed(v, values[v.name]) for v in self.claim.statement.variables}
+        input = {name: step if name == self.index else value for name, value in self.whole.items()}
+        spans = _spans(self.claim.statement, input)
+        return {name: v.cut(len(spans[name])) if isinstance(v, Cells) else v for name, v in input.items()}
+
+    def row(self, step: int) -> int:
+        return int(self.rows[step - self.steps.stop])
+
+
+def bind(claim: Claim, data: Data) -> Binding:
+    binder = _Binder(claim, data)
+    if claim.statement.setting:
+        raise binder.error("is about a setting, which makes its own runs", "Declare its sequences under `vars`.")
+    if not any(variable.bounds for variable in claim.statement.variables):
+        return binder.each_row()
+    return (binder if claim.draft.file else _Binder(binder.from_the_first_row(), data)).prefixes()
+
+
+def columns_read(statement: Statement, data: Data) -> set[str]:
+    """Those on which the claim itself depends, whatever its hypotheses read."""
+    names = frozenset().union(*(link.free for link in statement.links), *(piece.free for piece in statement.pieces))
+    return {variable.name for variable in statement.variables if variable.name in names & data.columns.keys()}
+
+
+class _Binder:
+    def __init__(self, claim: Claim, data: Data) -> None:
+        self.claim, self.statement, self.data = claim, claim.statement, data
+        self.sequences = [variable for variable in self.statement.variables if variable.bounds]
+        self.fixed, self.is_log = _fixed(self.statement), data.lines is not None
+
+    def each_row(self) -> Binding:
+        variables = self.statement.variables
+        columns = {
+            v.name: self._column(v) for v in variables if v.name in self.data.columns or v.name not in self.fixed
+        }
+        if not columns_read(self.statement, self.data):
+            name = next((v.name for v in variables if v.name not in columns), "")
+            raise self.error("reads no column", self.data.advice(name))
+        count = max(map(len, columns.values()))
+        if not set(map(len, columns.values())) <= {1, count}:
+            lengths = ", ".join(f"`{name}` has {len(column):,}" for name, column in columns.items())
+            raise self.error("needs arrays of one length", f"{lengths}.")
+        columns = {name: column for name, column in columns.items() if len(column) == count}
+        whole = {v.name: self._numbers(v) if v.name in columns else self._constant(v) for v in variables}
+        rows = np.flatnonzero(~np.any([column.gaps for column in columns.values()], axis=0))
+        if not len(rows):
+            raise self._apart(list(columns), "finds no row with a value for each of")
+        if skipped := count - len(rows):
+            names = " or ".join(_quoted(name) for name, column in columns.items() if column.gaps.any())
+            note(f"{self.data.name}: {skipped:,} of {count:,} rows have no value for {names}, and were passed over.")
+        whole |= {name: Cells(column, rows, self.fixed.get(name)) for name, column in columns.items()}
+        return Binding(self.claim, whole, fresh("row", whole), range(1, len(rows) + 1), rows, True, skipped)
+
+    def from_the_first_row(self) -> Claim:
+        """Guessed bounds reach only as far as the claim reads. But loss[100] is not meant to be the first row."""
+        draft, far = self.claim.draft, {v.name: 10**9 for v in self.statement.variables if v.kind is Kind.INT}
+        spans = self._spans(far | {name: int(self.fixed[name]) for name in far if name in self.fixed})
+        types = {
+            v.name: f"real[{min(1, spans[v.name].start)}..{text(v.bounds[1])}]" for v in self.sequences if v.bounds
+        }
+        guessed = draft.guessed
+        for name, kind in types.items():
+            guessed = tuple(line.replace(name + draft.own.vars[name][4:], name + kind[4:]) for line in guessed)
+        return check(replace(draft, own=replace(draft.own, vars={**draft.own.vars, **types}), guessed=guessed), {})
+
+    def prefixes(self) -> Binding:
+        columns = {variable.name: self._column(variable) for variable in self.sequences}
+        length = self._length_variable()
+        input = {v.name: self._constant(v) for v in self.statement.variables if not v.bounds and v.name != length}
+        rows = self._filled_rows(columns)
+        last = self._length(length, input, columns, len(rows)) if length else len(rows)
+        spans = self._spans(input := {**input, length: last} if length else input)
+        first = min(span.start for span in spans.values())
+        input |= {name: self._elements(name, columns, span, rows, first) for name, span in spans.items()}
+        self._note_numbering(rows, first)
+        whole = {variable.name: input[variable.name] for variable in self.statement.variables}
+        has_prefixes = length is not None and length == self.statement.horizon
+        steps = range(last + 1 - len(rows) if has_prefixes else last, last + 1)
+        skipped = int(rows[-1] + 1 - rows[0]) - len(rows)
+        return Binding(self.claim, whole, length or fresh("row", whole), steps, rows, False, skipped)
+
+    def error(self, cause: str, advice: str) -> InputError:
+        subject = f'claim "{self.claim.id}"' if self.claim.draft.file else "the inequality"
+        return InputError(f"{self.data.name}: {subject} {cause}\n    {advice}")
+
+    def _length_variable(self) -> str | None:
+        """The integer that the number of rows determines. Any other needs a value of its own."""
+        ends = frozenset().union(*(variable.bounds[1].free for variable in self.sequences if variable.bounds))
+        if self.statement.horizon in ends:
+            return self.statement.horizon
+        return min(ends, key=lambda name: (name in self.fixed or name in self.data.columns, name), default=None)
+
+    def _length(self, name: str, known: Input, columns: Mapping[str, Column], count: int) -> int:
+        """In a log, the first row holds the lowest index of any sequence, and the last row the highest."""
+        spans, longer = (self._spans({**known, name: value}) for value in (count, count + 1))
+        growing = [s for s in spans if spans[s] != longer[s]]
+        if not growing or any(longer[s] != range(spans[s].start, spans[s].stop + 1) for s in growing):
+            raise self.error(f"has sequences that do not grow by one element with `{name}`", "Declare real[1..n].")
+        if not self.is_log:
+            return count + len(columns[growing[0]]) - (spans[growing[0]].stop - spans[growing[0]].start)
+        return 2 * count - (max(spans[s].stop for s in growing) - min(span.start for span in spans.values()))
+
+    def _filled_rows(self, columns: Mapping[str, Column]) -> Rows:
+        """A row with no value for any of the sequences records something else, such as a validation."""
+        count = max(map(len, columns.values()))
+        rows = np.flatnonzero(~np.all([c.gaps for c in columns.values()], axis=0)) if self.is_log else np.arange(count)
+        if not len(rows):
+            raise self.error("finds no numbers for its sequences", "Check the names of the columns.")
+        if skipped := count - len(rows):
+            names = " or ".join(map(_quoted, columns))
+            cause = f"{skipped:,} of {count:,} rows have no value for {names}, and were passed over"
+            note(f"{self.data.name}: {cause}. An index counts only the other rows.")
+        return rows
+
+    def _elements(self, name: str, columns: Mapping[str, Column], span: range, rows: Rows, first: int) -> Cells:
+        column, start = columns[name], span.start - first
+        cells = Cells(column, rows[start : start + len(span)] if self.is_log else np.arange(len(column)))
+        if len(cells) != len(span):
+            needed = f"needs {len(span):,} element(s) of `{name}`, and finds {len(cells):,}"
+            raise self.error(needed, "Check the bounds under `vars`.")
+        if self.is_log and (gaps := column.gaps[cells.rows]).any():
+            place = self.data.place(cells.rows[gaps.argmax()])
+            raise self._apart(list(columns), f"finds {_quoted(name)} empty at {place}, so it cannot pair up")
+        unused = ~np.isnan(column.values[rows]) if self.is_log else np.zeros(0, bool)
+        unused[start : start + len(span)] = False
+        for at in np.flatnonzero(unused)[:1]:
+            place = f"{self.data.name}, {self.data.place(rows[at])}"
+            note(f"{place}: `{name}` is not read there, since that row holds index {first + at}.")
+        return cells.checked()
+
+    def _apart(self, names: Sequence[str], cause: str) -> InputError:
+        advice = "Record them in the same rows, or merge the rows of each step: in pandas, groupby('step').first()."
+        return self.error(f"{cause} {' and '.join(map(_quoted, names))}", advice if names[1:] else "Fill it in.")
+
+    def _note_numbering(self, rows: Rows, first: int) -> None:
+        own = {variable.name for variable in self.statement.variables}
+        counters = {*COUNTERS, *(over.index for over in self.statement.ranges)} - own
+        for name in sorted(counters.intersection(self.data.columns)) if self.is_log else ():
+            column = self.data.columns[name]
+            for at in np.flatnonzero(column.values[rows] != first + np.arange(len(rows)))[:1]:
+                if isinstance(cell := column[rows[at]], Printed):
+                    place = f"{self.data.name}, {self.data.place(rows[at])}: `{name}` is {Fraction(cell)}"
+                    note(f"{place}, but rows are counted in order, so it is index {first + at}.")
+
+    def _constant(self, variable: Variable) -> Value:
+        """A column wins over a hypothesis that fixes the variable, which is then checked like any other."""
+        name = variable.name
+        if name in self.fixed and name not in self.data.columns:
+            return self._fitting(variable, self.fixed[name])
+        if not (cells := self._numbers(variable)):
+            raise self.error(f"finds no number for `{name}`", "Fill in its column.")
+        value: Fraction = cells[0]
+        for position in cells.unlike(cells.column.values[cells.rows[0]], value.denominator):
+            if cells[position] != value:
+                cause = f"needs one value of `{name}`, but it changes at {self.data.place(cells.rows[position])}"
+                raise self.error(cause, f'Declare a sequence, as in {name} = "real[1..n]".')
+        return _typed(variable, value)
+
+    def _numbers(self, variable: Variable) -> Cells:
+        column = self._column(variable)
+        cells = Cells(column, np.flatnonzero(~column.gaps), self.fixed.get(variable.name)).checked()
+        for position in cells.unlike(np.rint(column.values[cells.rows]), 1) if variable.kind is Kind.INT else ():
+            self._fitting(variable, cells[position])
+        return cells
+
+    def _fitting(self, variable: Variable, value: Fraction) -> Value:
+        if variable.kind is Kind.INT and value.denominator != 1:
+            raise self.error(
+                f"needs an integer for `{variable.name}`, and finds {float(value):g}", 'Declare it "real".'
+            )
+        return _typed(variable, value)
+
+    def _column(self, variable: Variable) -> Column:
+        if (name := variable.name) in self.data.columns:
+            return self.data.columns[name]
+        may_be_constant = not variable.bounds and columns_read(self.statement, self.data)
+        constant = f"\n    If it is a constant, give its value: --given '{name} = VALUE'." if may_be_constant else ""
+        others = " `--only` picks other claims." if self.claim.draft.file else ""
+        raise self.error(f"needs a column {_quoted(name)}", self.data.advice(name) + constant + others)
+
+    def _spans(self, input: Input) -> dict[str, range]:
+        try:
+            return _spans(self.statement, input)
+        except NoValue as fault:
+            raise self.error(f"has bounds without a value: {fault}", "Declare real[1..n].") from None
+
+
+def _spans(statement: Statement, input: Input) -> dict[str, range]:
+    evaluation = Evaluation(statement, {v.name: input.get(v.name, ()) for v in statement.variables}, _REALS)
+    with _REALS.arithmetic.working():
+        return {v.name: evaluation.span(*v.bounds) for v in statement.variables if v.bounds}
+
+
+def _fixed(statement: Statement) -> dict[str, Fraction]:
+    """The variables that a hypothesis sets to a rational constant."""
+    equations = [link for link in statement.hypotheses if link.relation == "=" and not link.ranges]
+    fixed, evaluation = {}, Evaluation(statement, {v.name: Fraction(0) for v in statement.variables}, _REALS)
+    for side, other in (pair for link in equations for pair in ((link.left, link.right), (link.right, link.left))):
+        if isinstance(side, Name) and not other.free:
+            with suppress(NoValue), _REALS.arithmetic.working():
+                if isinstance(value := evaluation.value(other)(), fmpq):
+                    fixed[side.name] = Fraction(int(value.p), int(value.q))
+    return fixed
+
+
+def _typed(variable: Variable, value: Value) -> Value:
+    return value.numerator if variable.kind is Kind.INT and isinstance(value, Fraction) else value
+
+
+def _quoted(name: str) -> str:
+    return f"`{name.strip('`')}`"

@@ -1,0 +1,118 @@
+"""Some rows of a column, as the value of a sequence."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from lemmacheck.files.cells import nearest
+from lemmacheck.files.columns import Column, Gap
+from lemmacheck.language.errors import InputError
+from lemmacheck.monitor.engine.allowances import EPSILON, Blurred, Rules
+
+Rows = NDArray[np.intp]
+
+
+class Cells(tuple[Fraction, ...]):
+    """A tuple whose elements are worked out when they are read, since a report shows only a few of a million.
+
+    A cell that equals `fixed`, the value that a hypothesis gives, is not rounded.
+    """
+
+    column: Column
+    rows: Rows
+    fixed: Fraction | None
+
+    __contains__, __reversed__, index, count = (
+        Sequence.__contains__,
+        Sequence.__reversed__,
+        Sequence.index,
+        Sequence.count,
+    )
+
+    def __new__(cls, column: Column, rows: Rows, fixed: Fraction | None = None) -> "Cells":
+        cells = tuple.__new__(cls)
+        cells.column, cells.rows, cells.fixed = column, rows, fixed
+        return cells
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, position: Any) -> Any:
+        rows = self.rows[position].tolist()
+        return tuple(map(self._cell, rows)) if isinstance(position, slice) else self._cell(rows)
+
+    def __iter__(self) -> Iterator[Fraction]:
+        return map(self._cell, self.rows.tolist())
+
+    def __eq__(self, other: object) -> bool:
+        return self[:] == other  # type: ignore[no-any-return]
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __add__(self, other: Any) -> Any:
+        return self[:] + other
+
+    def __radd__(self, other: Any) -> Any:
+        return other + self[:]
+
+    def __hash__(self) -> int:
+        return hash(self[:])
+
+    def __repr__(self) -> str:
+        return repr(self[:])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (tuple(map(Fraction, self)),)
+
+    def checked(self) -> "Cells":
+        """Or else the error of the first that is no number."""
+        for row in self.rows[np.isnan(self.column.values[self.rows])][:1]:
+            self._cell(row)
+        return self
+
+    def unlike(self, values: Any, denominator: int) -> Iterator[int]:
+        """The positions of the cells that may differ from the numbers with these floats and this denominator."""
+        own = self.column.values[self.rows]
+        finest = lcm(denominator, self._denominator(self.rows))
+        is_same = (own == values) & (abs(own) * EPSILON < 1 / finest) if 0 < finest < 10**290 else False
+        return map(int, np.flatnonzero(~np.broadcast_to(is_same, own.shape)))
+
+    def cut(self, length: int) -> "Cells":
+        return Cells(self.column, self.rows[:length], self.fixed)
+
+    def rationals(self, positions: slice) -> list[fmpq]:
+        """Short decimals are found from their floats, which is far quicker than from their text."""
+        rows = self.rows[positions]
+        values, denominator = self.column.values[rows], self._denominator(rows)
+        if 0 < denominator <= 10**22 and abs(values).max() * denominator < 2**50:
+            return [fmpq(top, denominator) for top in np.rint(values * float(denominator)).astype(int).tolist()]
+        return [fmpq(cell.numerator, cell.denominator) for cell in self[positions]]
+
+    def series(self, positions: Rows, rules: Rules, is_meant: bool) -> Blurred:
+        """As they were printed, or with room for what the program may have meant."""
+        rows = self.rows[positions]
+        values, rounding = self.column.values[rows], self.column.rounding[rows]
+        if is_meant and rounding.any():
+            return rules.blurred(values, np.where(values == self._nearest_fixed, 0, rounding))
+        return rules.blurred(values, 0, self._denominator(rows))
+
+    def _denominator(self, rows: Rows) -> int:
+        """A decimal is a whole multiple of the place at which it was rounded, unless it has more digits than count."""
+        finest = self.column.rounding[rows].min(initial=0.5)
+        return 0 if self.column.is_full_precision or finest < 1e-290 else int(10 ** round(-np.log10(2 * finest)))
+
+    @cached_property
+    def _nearest_fixed(self) -> float:
+        return np.nan if self.fixed is None else nearest(self.fixed)
+
+    def _cell(self, row: int) -> Fraction:
+        if isinstance(cell := self.column[row], Gap):
+            raise InputError(cell.message)
+        return self.fixed if self.fixed is not None and cell == self.fixed else cell
