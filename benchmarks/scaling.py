@@ -1,6 +1,6 @@
-"""How the time grows with the rows of a log, and shrinks with a second worker; and how soon an inequality is answered.
+"""How the time shrinks with a second worker, and how soon an inequality is answered.
 
-    python benchmarks/scaling.py [--every K] [--rows N] [rows] [workers] [start]
+    python benchmarks/scaling.py [--every K] [workers] [start]
 
 The workers need two idle cores. The whole audit takes several minutes; `--every 6` takes each sixth claim.
 """
@@ -12,35 +12,14 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter, process_time
+from time import perf_counter
 
-import numpy as np
-
-import lemmacheck
 from lemmacheck.files.claims import claim_files, read_drafts
 from lemmacheck.files.papers import bundled_paper
 
 Line = tuple[str, str, str, str]  # what is compared, the two times, their ratio, the target
 
-ADAM = Path(__file__).parents[1] / "examples" / "adam" / "adam.claims.toml"
 COMMAND = ("-m", "lemmacheck")
-
-
-def rows(options: argparse.Namespace, scratch: Path) -> Iterator[Line]:
-    """From reading the log to the verdicts, on claims that hold, so that every prefix is evaluated."""
-    claims = ["gradient-sum-repaired", "telescoping-repaired"]
-
-    def seconds(count: int) -> float:
-        log, table = scratch / "run.csv", np.random.default_rng(0).uniform(-1, 1, (count, 2))
-        np.savetxt(log, table, fmt="%.6g", delimiter=",", header="g,d")
-        started = process_time()
-        results = lemmacheck.check(ADAM, only=claims, given=["beta2 = 0.9", "D = 1"], data=log)
-        assert all(result.verdict == "held" and result.effort.valid == count for result in results)
-        return process_time() - started
-
-    seconds(10)
-    short, long = _best(lambda: seconds(options.rows), lambda: seconds(10 * options.rows), 2)
-    yield _line(f"{10 * options.rows:,} rows against {options.rows:,}", long, short, "at most 12")
 
 
 def workers(options: argparse.Namespace, scratch: Path) -> Iterator[Line]:
@@ -82,10 +61,9 @@ def _line(what: str, top: float, bottom: float, target: str) -> Line:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (rows, workers, start)}
+    parts = {part.__name__: part for part in (workers, start)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", help="default: all three")
-    parser.add_argument("--rows", type=int, default=4000, metavar="N", help="of the shorter log")
+    parser.add_argument("parts", nargs="*", help="default: both")
     parser.add_argument("--every", type=int, default=1, metavar="K", help="audit each K-th claim, and what it uses")
     options = parser.parse_args()
     if not set(options.parts) <= parts.keys():

@@ -5,7 +5,7 @@ is made of delayed copies of its terms. What several expressions share is comput
 """
 
 from collections.abc import Container, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 from lemmacheck.language.algebra import linear
@@ -20,6 +20,8 @@ Offsets = Mapping[str, int]
 _SIGNS = {"sum": "+", "prod": "*", "min": "min", "max": "max"}
 _WIDEST = 2**20  # window
 _WRITTEN_OUT = 256  # terms of a window, where they depend on its place
+
+_linear = lru_cache(256)(linear)
 
 
 class Unsupported(Exception):
@@ -122,7 +124,9 @@ def inner_free(node: Reduce) -> frozenset[str]:
 
 def offset(index: Expr, offsets: Offsets) -> int:
     """How far this index lies from the clock."""
-    terms, constant = linear(index)
+    if isinstance(index, Name) and index.name in offsets:
+        return offsets[index.name]
+    terms, constant = _linear(index)
     match list(terms.items()):
         case [(Name(name), 1)] if name in offsets and index.free == {name} and constant.denominator == 1:
             return offsets[name] + int(constant)
@@ -130,7 +134,7 @@ def offset(index: Expr, offsets: Offsets) -> int:
 
 
 def whole(node: Expr) -> int:
-    terms, constant = linear(node)
+    terms, constant = _linear(node)
     if terms or node.free or constant.denominator != 1:
         raise Unsupported
     return int(constant)

@@ -28,12 +28,8 @@ class Cells(tuple[Fraction, ...]):
     rows: Rows
     fixed: Fraction | None
 
-    __contains__, __reversed__, index, count = (
-        Sequence.__contains__,
-        Sequence.__reversed__,
-        Sequence.index,
-        Sequence.count,
-    )
+    __contains__, __reversed__, count = Sequence.__contains__, Sequence.__reversed__, Sequence.count
+    index: Any = Sequence.index
 
     def __new__(cls, column: Column, rows: Rows, fixed: Fraction | None = None) -> "Cells":
         cells = tuple.__new__(cls)
