@@ -30,6 +30,10 @@ def test_a_hypothesis_whose_range_is_drawn(claim, search):
     assert search(false, work=0.3).violation
 
 
+def test_a_bound_on_a_number_over_an_empty_range(claim, search):
+    assert search(claim("y <= 1", "n:int y", "forall(i=1..n, y <= i)"), work=0.1).violation.input["n"] <= 0
+
+
 def test_slsqp_never_gets_more_equalities_than_unknowns(claim, search, monkeypatch):
     spare, minimize = [], scipy.optimize.minimize
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import islice, pairwise, product
 from math import isfinite
 
 import numpy as np
@@ -20,7 +20,6 @@ from lemmacheck.language.tree import Kind
 from lemmacheck.results import Growth
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.exact import resize, settle
-from lemmacheck.search.inputs.simple import complexity
 from lemmacheck.search.meter import timely
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.families import Family, Member, families
@@ -35,7 +34,7 @@ _NEGLIGIBLE = 1e-3  # a ratio that ends below this may be rising only towards it
 _LENGTHS = (64, 256, 1024, 4096)
 _EXPONENTS = (10, 20, 40, 80)
 _GUESSES = 24
-_LONGEST = 100  # numbers for each unit of a size that is to be stretched
+_ADDED = 200_000  # the most elements that stretching adds to a sequence
 
 Own = Mapping[str, int | Array]
 
@@ -155,8 +154,6 @@ def _extremes(hunt: Hunt, position: int, start: Input) -> Iterator[Growth | None
                 scaled = {size: {**start, name: _scaled(value, size)} for size in sizes}
                 yield _judged(hunt, position, f"one input, rescaled so that {name} {word}", name, scaled)
         elif not statement.setting:
-            if complexity(start)[0] > _LONGEST * max(1, value):
-                continue
             longer = {
                 Fraction(n): resize(statement, _stretched(start, n // max(1, value)), {name: n}) for n in _LENGTHS
             }
@@ -171,10 +168,10 @@ def _scaled(value: Fraction | tuple[Fraction, ...], size: Fraction) -> Value:
 
 
 def _stretched(input: Input, factor: int) -> Input:
-    return {
-        name: tuple(x for x in value for _ in range(factor + 1)) if isinstance(value, tuple) else value
-        for name, value in input.items()
-    }
+    def stretched(value: tuple[Fraction, ...]) -> Value:
+        return tuple(islice((x for x in value for _ in range(factor + 1)), len(value) + _ADDED))
+
+    return {name: stretched(value) if isinstance(value, tuple) else value for name, value in input.items()}
 
 
 def _judged(hunt: Hunt, position: int, name: str, index: str, inputs: Mapping[Fraction, Input]) -> Growth | None:

@@ -25,10 +25,8 @@ def turning_point(statement: Statement, input: Input, name: str) -> Fraction | N
     with np.errstate(all="ignore"):
         trials = start + (abs(start) or 1) * np.concatenate([-_DISTANCES[::-1], [0], _DISTANCES])
         for _ in range(_ROUNDS):
-            sequences = {
-                key: x.repeat(len(trials), axis=1) for key, x in values.items() if isinstance(input[key], tuple)
-            }
-            batch = Batch(sizes, {**values, **sequences, name: trials[None]}, len(trials))
+            tables = {v.name: values[v.name].repeat(len(trials), axis=1) for v in statement.variables if v.bounds}
+            batch = Batch(sizes, {**values, **tables, name: trials[None]}, len(trials))
             try:
                 violated = (assess(statement, statement.links, batch, Work(), (), False).score > 0).any(axis=0)
             except TooLarge:

@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_mat
 from lemmacheck.language.statement import Input, Link, Statement, Value
 from lemmacheck.search.inputs.bounds import Plan, sources
 from lemmacheck.search.inputs.simple import Slot, changed, get, mapped, slots
+from lemmacheck.search.meter import timely
 from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.reals import NoValue
@@ -97,7 +98,7 @@ def _simple_solutions(
 ) -> list[dict[Slot, Fraction]]:
     """A few points that meet the constraints."""
     residuals, found = _residuals(statement, links, reals), list[dict[Slot, Fraction]]()
-    for numbers in islice(_simple_points(len(moving)), 6000 // (10 + len(moving))):
+    for numbers in timely(islice(_simple_points(len(moving)), 6000 // (10 + len(moving)))):
         base = dict(zip(moving, numbers, strict=True))
         with suppress(NoValue):
             if base not in found and not any(residuals(changed(dict(blank), base))):

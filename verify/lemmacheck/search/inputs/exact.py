@@ -77,7 +77,7 @@ def _settled(evaluation: Evaluation, variable: Variable, bounds: tuple[Bound, ..
     given = evaluation.input[variable.name]
     readers = [(bound, _span(evaluation, bound), _reader(evaluation, bound)) for bound in bounds]
     if not isinstance(given, tuple):
-        limits = [limit for _, span, read in readers for at in span for limit in read(at)]
+        limits = [limit for _, span, read in readers for at in timely(span) for limit in read(at)]
         if isinstance(given, Fraction):
             return _within(given, *_tightest(limits), margin)
         lo, hi = _tightest(limits)

@@ -6,7 +6,7 @@ So an input on a boundary stays on it when the variables that place the boundary
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -221,14 +221,16 @@ def _place_in_order(evaluation: BatchEvaluation, chain: _Chain, table: Array) ->
 
 def _limits_over(evaluation: BatchEvaluation, variable: Variable, bound: Bound, span: range) -> tuple[Array, Array]:
     applies = evaluation.span(bound.over) if bound.over else range(1)
+    if not applies:
+        return np.full((1, 1), -np.inf), np.full((1, 1), np.inf)
     frame = evaluation.at(bound.over.index, span if variable.bounds else applies) if bound.over else evaluation.top
     limit = evaluation.value(bound.limit, frame)
     lo, hi = _limits(bound, evaluation.value(bound.factor, frame), limit)
     if variable.kind is Kind.INT:
         inward = 1e-9 if bound.relation == "<" else -1e-9
         lo, hi = np.ceil(lo + inward), np.floor(hi - inward)
-    if not variable.bounds and applies:
-        return reduce(np.fmax, lo)[None], reduce(np.fmin, hi)[None]
+    if not variable.bounds:
+        return np.fmax.reduce(lo)[None], np.fmin.reduce(hi)[None]
     if applies.start <= span.start and span.stop <= applies.stop:
         return lo, hi
     positions = np.array(span)[:, None]

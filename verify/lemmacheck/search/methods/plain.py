@@ -9,11 +9,12 @@ from lemmacheck.language.tree import Kind
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.exact import lengths, settle
 from lemmacheck.search.inputs.shapes import picks
+from lemmacheck.search.meter import timely
 from lemmacheck.trusted.judge.reals import NoValue
 
 _INPUTS = 40
 _LONGEST = 1_000
-_TERMS = 20_000  # for all the inputs together
+_TERMS = 5_000  # for all the inputs together
 _REALS = (0, 1, 1, -1, 2, 1 / 2, 1 / 4, 3, -2, 10)
 
 
@@ -21,7 +22,7 @@ def try_plain_inputs(hunt: Hunt) -> None:
     if hunt.statement.setting:
         return
     with hunt.at_most(_TERMS):
-        for rank in range(_INPUTS):
+        for rank in timely(range(_INPUTS)):
             with suppress(NoValue):
                 if hunt.open and (input := _plain(hunt, rank)) is not None:
                     hunt.meter.work.seconds += cost.JUDGE_INPUT

@@ -31,6 +31,7 @@ from lemmacheck.search.shrink.in_floats import simpler_inputs
 from lemmacheck.trusted.judge.reading import Example, Finding
 
 _SHORT = 60
+_LONG_NUMBER = 4_000  # bits, beyond which even rounding a number takes time
 _PARTS = (1, 2, 4, 8, 12, 14, 15, 16)  # sixteenths of an exponent
 
 
@@ -90,7 +91,7 @@ class Shrinker:
         before, to_beat = self.witness, complexity(self.witness)
         if self._has_time(self.end) and complexity(input := settle(self.hunt.plan, input)) < to_beat:
             self.hunt.submit(input, self._cell(), tries=3)
-        words = sum(height(get(before, slot)) // 64 for slot in islice(slots(before), _SHORT))
+        words = sum(max(0, height(get(before, slot)) - _LONG_NUMBER) // 64 for slot in islice(slots(before), _SHORT))
         self.hunt.meter.work.add(cost.SHRINKING, words**2, to_beat[0] + words)
         return self.witness is not before
 
