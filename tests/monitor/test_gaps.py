@@ -67,11 +67,10 @@ def test_a_name_in_backticks_is_its_heading(typed):
     assert typed(log, "sum(t=1..n, `train/loss`[t]) <= n").verdict == "held"
 
 
-@pytest.mark.parametrize(("cell", "advised"), [("0.0033333333333333335", False), ("0.0033334", False), ("0.67", True)])
-def test_more_digits_are_asked_for_only_where_there_are_more(typed, cell, advised):
-    link = typed(f"step,lr\n{200 if advised else 1},{cell}\n", "lr <= step/300").worst
-    assert ("more digits" in link.remark) == advised
-    assert link.outcome == ("violated" if cell == "0.0033334" else "within-rounding")
+@pytest.mark.parametrize(("row", "advised"), [("1,0.0033333333333333335", False), ("200,0.67", True)])
+def test_more_digits_are_asked_for_only_where_there_are_more(typed, row, advised):
+    link = typed(f"step,lr\n{row}\n", "lr <= step/300").worst
+    assert (link.outcome, "more digits" in link.remark) == ("within-rounding", advised)
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ class Binding:
     steps: range
     rows: Rows  # those that are read. The last step ends at the last of them
     is_rowwise: bool
-    skipped: int  # rows in between, which have no value for it
+    skipped: int  # rows that have no value for it
 
     def input(self, step: int) -> Input:
         if self.is_rowwise:
@@ -118,7 +118,7 @@ class _Binder:
         whole = {variable.name: input[variable.name] for variable in self.statement.variables}
         has_prefixes = length is not None and length == self.statement.horizon
         steps = range(last + 1 - len(rows) if has_prefixes else last, last + 1)
-        skipped = int(rows[-1] + 1 - rows[0]) - len(rows)
+        skipped = max(map(len, columns.values())) - len(rows)
         return Binding(self.claim, whole, length or fresh("row", whole), steps, rows, False, skipped)
 
     def error(self, cause: str, advice: str) -> InputError:
