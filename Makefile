@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: audit test lint setup
+.PHONY: audit test fuzz lint setup
 
 audit: $(INSTALLED)
 	$(BIN)/lemmacheck audit
@@ -12,6 +12,12 @@ audit: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal tests
 	$(BIN)/pytest -q verify
+
+# Random claims against a separate evaluator, on all cores: `make fuzz COUNT=1000 FIRST=50000`.
+COUNT ?= 20000
+FIRST ?= 0
+fuzz: $(INSTALLED)
+	$(BIN)/python -m tests.fuzz --count $(COUNT) --first $(FIRST)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

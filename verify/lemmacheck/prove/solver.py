@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import z3
 
@@ -47,8 +48,12 @@ class Solver:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self._context = z3.Context()
         self._counted = 0
+
+    @cached_property
+    def _context(self) -> z3.Context:
+        """Making one takes longer than a proof that needs none."""
+        return z3.Context()
 
     def linear(self, algebra: Algebra, facts: Sequence[Fact], goal: Link) -> list[Fact] | None:
         return self._entails(z3.SimpleSolver(ctx=self._context), Linear(algebra), facts, goal, SMT_WORK)

@@ -1,0 +1,88 @@
+"""All that the fuzzer asks of lemmacheck: the real path from text to verdicts, on a small budget, in this process."""
+
+import json
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from types import SimpleNamespace
+from unittest.mock import patch
+
+from lemmacheck.audit import proving, verdict
+from lemmacheck.files.inline.draft import inline_draft
+from lemmacheck.language.claim import Context, Draft, check
+from lemmacheck.language.errors import InputError as InputError
+from lemmacheck.prove import prover, solver
+from lemmacheck.prove.proof import Premise, Proof
+from lemmacheck.report import data, terminal
+from lemmacheck.results import Audit, Budget
+from lemmacheck.search import portfolio
+from lemmacheck.search.shrink.witness import Shrinker
+from lemmacheck.settings.catalogue import VOCABULARIES
+
+Z3_SECONDS = 3  # Z3 does not always keep to its count
+
+
+def _call(function, *args, timeout=None):
+    return getattr(prover, function)(*args[:-1], Z3_SECONDS)
+
+
+_IN_PROCESS = SimpleNamespace(launch=lambda: None, start=lambda: None, call=_call)
+_SMALL = [
+    (proving, "_prover", lambda: _IN_PROCESS),
+    (prover, "EFFORTS", (1,)),
+    (solver, "LINK_WORK", 60_000),
+    (solver, "NLSAT_WORK", 5_000),
+    (verdict, "WORK", 0.04),
+    (portfolio, "METHODS", [(method, share, start / 10) for method, share, start in portfolio.METHODS]),
+    (portfolio, "_SHRINKING", 0.01),
+    (portfolio, "_ONWARD", 0.01),
+]
+_TINY = [
+    (solver, "LINK_WORK", 15_000),
+    (verdict, "WORK", 0.003),
+    (verdict, "_BEFORE_PROOF", 0.5),
+    (portfolio, "Shrinker", lambda hunt, link, finding, allowance: Shrinker(hunt, link, finding, allowance / 8)),
+    (verdict.Reference, "check_catalogue", lambda self: None),
+    (portfolio, "try_plain_inputs", lambda hunt: None),
+    (proving, "typical_inputs", lambda statement: []),
+]
+
+
+@contextmanager
+def small_budget(thorough):
+    """Only a thorough run reaches every method of the search, and gives the prover samples."""
+    with ExitStack() as stack:
+        for change in _SMALL if thorough else _SMALL + _TINY:
+            stack.enter_context(patch.object(*change))
+        yield
+
+
+def checked(written, inline=False):
+    """The claim, and its text with whatever was guessed."""
+    own = Context(written.vars, tuple(written.given), tuple(written.let))
+    draft = Draft(written.id, written.show, own, about=written.about)
+    draft = inline_draft(written.show, written.given) if inline else draft
+    return check(draft, VOCABULARIES), replace(written, vars=dict(draft.own.vars), given=list(draft.own.given))
+
+
+def audited(claim, premises, seed):
+    """The result, once it has been written as text and as JSON."""
+    result = verdict.audit_claim(claim, premises, Budget(seed))
+    text = "\n".join([terminal.headline(result), *terminal.details(result)])
+    assert text.startswith(result.verdict)
+    assert "bug in lemmacheck" not in text, text  # a crash after a witness is found is only remarked on
+    document = json.loads(data.audit_json(Audit("fuzz", (result,), Budget(seed), ())))
+    assert document["claims"][0]["verdict"] == result.verdict
+    return result
+
+
+def is_proved_blindly(claim, link, premises):
+    """By the prover alone, with no search before it and no samples to warn it."""
+    statement = claim.statement
+    return isinstance(prover.prove(statement, [statement.links[link]], premises, (), Z3_SECONDS)[0], Proof)
+
+
+def premises(written):
+    """Those that are proved, as only they may be cited."""
+    claims = [checked(premise)[0] for premise in written.uses]
+    proved = (c for c in claims if all(is_proved_blindly(c, k, ()) for k in range(len(c.statement.links))))
+    return [Premise(claim.id, claim.statement) for claim in proved]
