@@ -158,3 +158,15 @@ def test_absurd_input_is_refused_in_little_memory_and_time(python, write_claims,
     run = python("-c", code, "check", write_claims(tmp_path / "a.toml", {"id": "a", "show": show}), cwd=tmp_path)
     assert (run.returncode, cause in run.stderr) == (2, True)
     assert len(run.stderr) < 600
+
+
+def test_held_names_the_families_that_it_covers(lemmacheck, write_claims, tmp_path):
+    show = "exp(-dot(F(u) - F(v), u - v)) <= Gamma(2 + G)"
+    write_claims(
+        tmp_path / "c.toml", {"id": "c", "about": "operator", "vars": {"u": "point", "v": "point"}, "show": show}
+    )
+    run = lemmacheck("check", "c.toml", "--html", "c.html")
+    assert run.stdout.startswith("held")
+    for shown in (run.stdout, (tmp_path / "c.html").read_text(encoding="utf-8")):
+        assert "The sets were" in shown
+        assert "The problems were" in shown

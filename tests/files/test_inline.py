@@ -103,3 +103,12 @@ def test_the_guess_stands_beside_the_verdict(lemmacheck, tmp_path, line, verdict
 def test_json_has_the_guesses(lemmacheck):
     (claim,) = json.loads(lemmacheck("check", "n < x", "--given", "n in Z", "--json").stdout)["claims"]
     assert claim["guessed"] == ["x is real"]
+
+
+def test_a_log_with_a_column_e_keeps_it(lemmacheck, write_claims, tmp_path):
+    (tmp_path / "with.csv").write_text("x,e\n1,0\n2,1\n")
+    (tmp_path / "without.csv").write_text("x,y\n1,0\n2,1\n")
+    write_claims(tmp_path / "e.toml", {"id": "e", "show": "x <= e"})
+    for claim in ("x <= e", "e.toml"):
+        runs = (lemmacheck("check", claim, "--data", log) for log in ("with.csv", "without.csv"))
+        assert [run.stdout.split()[0] for run in runs] == ["refuted", "held"]

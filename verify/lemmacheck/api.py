@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from lemmacheck.audit.aliases import aliases
+from lemmacheck.audit.aliases import aliases, columns_of
 from lemmacheck.audit.executors import executor
 from lemmacheck.audit.schedule import audit_claims
 from lemmacheck.files.papers import assuming, gather, select
@@ -52,7 +52,7 @@ def check(
     try:
         if data is not None:
             source = Path(data) if isinstance(data, str | os.PathLike) else data
-            claims = assuming(arguments, hypotheses, ids)
+            claims = assuming(arguments, hypotheses, ids, columns_of(source, [*arguments, *hypotheses], columns or ()))
             headings = aliases("columns", [(name, str(key)) for name, key in (columns or {}).items()], claims)
             return [inspection.result() for inspection in bound(claims, source, headings)]
         claims, named = gather(arguments, hypotheses)

@@ -1,7 +1,11 @@
 """The headings that a user gives to the names of claims."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
+from lemmacheck.files.columns import headings
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import InputError, note, suggest
 from lemmacheck.language.spelling import plain_name
@@ -20,3 +24,10 @@ def aliases(option: str, pairs: Iterable[tuple[str, str]], claims: Sequence[Clai
         if name not in {*known, *COUNTERS}:
             note(f"{option}: no claim that is checked uses `{name}`. {suggest(name, sorted(known), 'leave it out.')}")
     return found
+
+
+def columns_of(source: Path | Mapping[str, Any], texts: Iterable[str], aliased: Iterable[str]) -> set[str]:
+    """The names that the data has. The words of the `texts` help to tell a log's headings from its title."""
+    words = {plain_name(word) for text in texts for word in re.findall(r"`[^`]+`|[^\W\d]\w*", text)}
+    found = headings(source, words)
+    return {*found, *(f"`{name}`" for name in found), *(plain_name(name.strip()) for name in aliased)}

@@ -42,7 +42,12 @@ def check(
     from lemmacheck.report.saving import certificate_paths, check_outputs, paper_files, save_certificates
 
     given, budget = given or [], budget_from(seed, seconds)
-    claims, named = (assuming(what, given, only), []) if data else gather(what, given)
+    if data:
+        from lemmacheck.audit.aliases import aliases, columns_of
+
+        claims, named = assuming(what, given, only, columns_of(data, [*what, *given], dict(pairs))), list[str]()
+    else:
+        claims, named = gather(what, given)
     if sharpest is not None:
         from lemmacheck.cli.sharpest import show_sharpest
 
@@ -52,8 +57,6 @@ def check(
         check_outputs(inputs, filter(None, [html]), certificate_paths(certificates, ids))
     title, command = ", ".join(what), ("check", *what, *_repeated("--given", given))
     if data:
-        from lemmacheck.audit.aliases import aliases
-
         command += ("--data", str(data), *_repeated("--column", column or []))
         run = inspecting(f"{title} on {data}", command, claims, data, aliases("--column", pairs, claims), as_json)
     else:

@@ -1,7 +1,6 @@
 """`lemmacheck recheck`."""
 
 import json
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -19,9 +18,10 @@ def recheck(
 ) -> None:
     """Replay certificates with the judge alone."""
     from lemmacheck.audit import certificates
+    from lemmacheck.files.claims import files_under
     from lemmacheck.report.terminal import replay_line
 
-    paths = [path for file in files for path in (_json_files(file) if file.is_dir() else [file])]
+    paths = [path for file in files for path in (files_under(file, ".json") if file.is_dir() else [file])]
     if not paths:
         raise InputError(f"{', '.join(map(str, files))}: no certificates here")
     replays = [replay for path in paths for replay in certificates.recheck(path)]
@@ -40,13 +40,3 @@ def recheck(
     for replay in () if as_json else replays:
         say(replay_line(replay))
     raise typer.Exit(UNEXPECTED if any(replay.objection for replay in replays) else 0)
-
-
-def _json_files(folder: Path) -> list[Path]:
-    """`rglob` would pass over a folder that it cannot read, and all the certificates would seem confirmed."""
-
-    def fail(error: OSError) -> None:
-        raise error
-
-    walk = os.walk(folder, onerror=fail)
-    return sorted(Path(parent, name) for parent, _, names in walk for name in names if name.endswith(".json"))

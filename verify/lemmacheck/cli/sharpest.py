@@ -12,7 +12,7 @@ from lemmacheck.cli.codes import INTERRUPTED, UNEXPECTED
 from lemmacheck.cli.running import finish
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.values import input_json
-from lemmacheck.report.terminal import printable
+from lemmacheck.report.terminal import guessed, printable
 from lemmacheck.results import Budget
 from lemmacheck.settings.describe import describe
 from lemmacheck.workers.pool import LocalPool, outcome
@@ -28,7 +28,7 @@ def show_sharpest(claims: Sequence[Claim], name: str, budget: Budget, jobs: int 
     if as_json:
         print(json.dumps({"format": FORMAT, "claims": [_data(*each) for each in found]}))
     else:
-        for line in (line for each in found for line in _lines(*each)):
+        for line in (line for each in found for line in (*_lines(*each), *guessed(each[0].claim.draft))):
             print(printable(line))
     return INTERRUPTED if len(found) < len(claims) else UNEXPECTED if any(mishap for _, mishap in found) else 0
 
@@ -74,7 +74,8 @@ def _data(estimate: Sharpest, mishap: str) -> dict[str, Any]:
         "forced_by": estimate.forced_by and input_json(estimate.forced_by.input),
         "remark": mishap or None,
     }
-    return {"id": estimate.claim.id, "where": estimate.claim.draft.where, "sharpest": sharpest}
+    draft = estimate.claim.draft
+    return {"id": draft.id, "where": draft.where, "guessed": list(draft.guessed), "sharpest": sharpest}
 
 
 def _direction(estimate: Sharpest) -> str:

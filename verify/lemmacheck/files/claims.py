@@ -35,10 +35,20 @@ def claim_files(folder: Path) -> list[Path]:
     """The claim files of a paper, in the order of their names."""
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder" if not folder.exists() else f"{folder}: not a folder")
-    files = sorted(folder.rglob("*.claims.toml")) or sorted(p for p in folder.glob("*.toml") if p.stem != "pyproject")
+    files = files_under(folder, ".claims.toml") or sorted(p for p in folder.glob("*.toml") if p.stem != "pyproject")
     if not files:
         raise InputError(f"{folder}: no claim files here\n    A claim file is named like lemmas.claims.toml.")
     return files
+
+
+def files_under(folder: Path, ending: str) -> list[Path]:
+    """`rglob` would pass over a folder that it cannot read, and all would seem to have been checked."""
+
+    def fail(error: OSError) -> None:
+        raise error
+
+    walk = os.walk(folder, onerror=fail)
+    return sorted(Path(parent, name) for parent, _, names in walk for name in names if name.endswith(ending))
 
 
 def read_drafts(paths: Iterable[Path]) -> list[Draft]:

@@ -34,12 +34,14 @@ def load(paths: Iterable[Path]) -> list[Claim]:
     return checked(read_drafts(paths))
 
 
-def gather(arguments: Sequence[str], given: Sequence[str] = ()) -> tuple[list[Claim], list[str]]:
+def gather(
+    arguments: Sequence[str], given: Sequence[str] = (), columns: Collection[str] = ()
+) -> tuple[list[Claim], list[str]]:
     """The claims that the arguments name, with those that they use from sibling files; and the ids of the former."""
     folders = [Path(argument) for argument in arguments if os.path.isdir(argument)]
     files = [Path(argument) for argument in arguments if os.path.isfile(argument)]
     borrowed = list(map(str, _cited_siblings(files + [file for folder in folders for file in claim_files(folder)])))
-    drafts = {draft.id: draft for draft in drafts_from_arguments([*arguments, *borrowed], list(given))}
+    drafts = {draft.id: draft for draft in drafts_from_arguments([*arguments, *borrowed], list(given), columns)}
     named = [id for id, draft in drafts.items() if draft.file not in borrowed]
     if not named:
         raise InputError(f"{', '.join(arguments)}: no claims\n    Each claim starts with the line [[claim]].")
@@ -47,11 +49,13 @@ def gather(arguments: Sequence[str], given: Sequence[str] = ()) -> tuple[list[Cl
     return checked([drafts[id] for id in needed if id in drafts], elsewhere=drafts), named
 
 
-def assuming(arguments: Sequence[str], given: Sequence[str], only: Sequence[str] | None) -> list[Claim]:
+def assuming(
+    arguments: Sequence[str], given: Sequence[str], only: Sequence[str] | None, columns: Collection[str]
+) -> list[Claim]:
     """The claims to check on data. There a hypothesis may go with files too, and joins each claim that it is about."""
     are_files = all(map(os.path.exists, arguments)) or any(argument.endswith(".toml") for argument in arguments)
-    claims, named = gather(arguments, () if are_files else given)
-    claims = picked(claims, only or named)
+    claims, named = gather(arguments, () if are_files else given, columns)
+    claims = [_with_own_e(claim) if "e" in columns else claim for claim in picked(claims, only or named)]
     for text in given if are_files else ():
         with located("--given", text):
             names = frozenset().union(*(term.free for term in parse_formula(text).terms))
@@ -60,6 +64,15 @@ def assuming(arguments: Sequence[str], given: Sequence[str], only: Sequence[str]
             raise InputError(f"--given: no claim has a variable of `{text}`\n    Check its spelling against `vars`.")
         claims = [_with_hypothesis(claim, text) if claim.id in takers else claim for claim in claims]
     return claims
+
+
+def _with_own_e(claim: Claim) -> Claim:
+    """A log's column `e` takes the place of Euler's number."""
+    try:
+        other = check(replace(claim.draft, own=claim.draft.own + Context({"e": "real"}), witness=None), VOCABULARIES)
+    except InputError:  # the claim has an `e` of its own
+        return claim
+    return other if any("e" in part.free for part in other.statement.expressions) else claim
 
 
 def _with_hypothesis(claim: Claim, text: str) -> Claim:

@@ -8,6 +8,7 @@ from typing import Any
 from lemmacheck.audit.certificates import FORMAT, draft_json
 from lemmacheck.language.values import input_json
 from lemmacheck.prove.proof import Proof, Unproved
+from lemmacheck.report.terminal import covered
 from lemmacheck.results import Audit, LinkResult, Result
 from lemmacheck.trusted.judge.reading import Example
 from lemmacheck.typeset.text import link_text
@@ -45,6 +46,7 @@ def _claim(result: Result) -> dict[str, Any]:
         "expect": result.claim.draft.expect,
         "tightness": _finite(result.tightness),
         "tightest": _input(result.tightest),
+        "covered": covered(result) or None,
         "uses": list(result.claim.draft.uses),
         "rests_on": list(result.rests_on),
         "root_fault": result.is_root_fault,

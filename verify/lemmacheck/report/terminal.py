@@ -12,7 +12,7 @@ from lemmacheck.language.values import number_text
 from lemmacheck.prove.proof import Proof
 from lemmacheck.results import LinkResult, Result, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
-from lemmacheck.settings.describe import describe
+from lemmacheck.settings.describe import describe, families
 from lemmacheck.trusted.judge.reading import Example, Reading
 
 COLOURS = {
@@ -52,13 +52,21 @@ def details(result: Result) -> Iterator[str]:
             yield f"    link {position} ({link.relation}): {outcome.verdict}"
             indent *= 2
         yield from (printable(indent + line) for line in _link_lines(statement, link, outcome))
-    if result.verdict in (Verdict.HELD, Verdict.UNDECIDED):
+    if result.verdict in (Verdict.HELD, Verdict.UNDECIDED) and effort.tried:
         own = statement.horizon if statement.setting else None
         sizes = "".join(f", {name} up to {grouped(size)}" for name, size in effort.sizes.items() if own in (None, name))
         yield f"    {effort.valid:,} of {effort.tried:,} inputs tried were valid{sizes}"
+    if searched := covered(result):
+        yield f"    {searched}"
     yield from guessed(result.claim.draft)
     if result.rests_on:
         yield printable(f"    rests on {', '.join(result.rests_on)}")
+
+
+def covered(result: Result) -> str:
+    """The families of problems that a search stood on, where a link was neither proved nor refuted."""
+    is_observed = any(link.verdict is Verdict.HELD for link in result.links)
+    return families(result.claim.statement, result.effort.seen) if is_observed else ""
 
 
 def guessed(draft: Draft) -> Iterator[str]:
