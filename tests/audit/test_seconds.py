@@ -95,4 +95,4 @@ def test_a_proof_that_the_clock_cut_short_is_said_with_what_stayed_open(monkeypa
     monkeypatch.setattr(proving, "_PROOF", 1e-9)
     link = verdict.audit_claim(inline("x^2 + 1 >= 2*x"), [], Budget(seconds=0.3)).worst
     assert link.verdict in ("held", "undecided")
-    assert "`--seconds` ran out during the proof, and this stayed open: `x^2 + 1" in link.remark
+    assert "`--seconds` ran out during the proof, and this stayed open: x^2 + 1" in link.remark

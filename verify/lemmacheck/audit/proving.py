@@ -45,6 +45,8 @@ def find_proofs(hunt: Hunt, premises: Sequence[Premise]) -> dict[int, Proof | Un
 
 
 def find_contradiction(hunt: Hunt) -> Proof | Unproved | None:
+    if not hunt.statement.hypotheses or (hunt.valid and hunt.meter.has_interrupted):
+        return None  # only the judge's word is missing, and the prover may have to be started again
     found, is_cut = _ask(hunt.meter, 1, "contradiction", hunt.statement)
     return CutShort("whether the hypotheses can all hold") if is_cut and not isinstance(found, Proof) else found
 

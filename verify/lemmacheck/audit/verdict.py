@@ -123,7 +123,7 @@ class _Inquiry:
         remarks = [remark, self.mishap]
         if verdict in (Verdict.HELD, Verdict.UNDECIDED):
             cut = (attempt for attempt in (proof, self.contradiction) if isinstance(attempt, CutShort))
-            remarks += [f"`--seconds` ran out during the proof, and this stayed open: `{c.obligation}`." for c in cut]
+            remarks += [f"`--seconds` ran out during the proof, and this stayed open: {c.obligation}." for c in cut]
         if verdict is Verdict.VACUOUS:
             proof = self.contradiction
         elif is_certified or not self.hunt.ledger.admitted:
