@@ -66,7 +66,8 @@ def test_a_late_violation_of_weights_is_judged_in_one_pass(on, work, show, let):
     assert sum(work) < 3 * 3002
 
 
-def test_what_is_quadratic_is_given_up_early(on, work):
+def test_what_is_quadratic_is_given_up_early(on, monkeypatch, work):
+    monkeypatch.setattr(exactly, "_PATIENCE", 10_000)
     result = on({"a": UNIFORM}, "forall(t=1..n, sum(i=1..t, a[i]/(t - i + 1)^2) <= 2)")
     assert (result.verdict, result.worst.outcome) == ("undecided", "unsettled")
     assert "given up" in result.worst.remark
@@ -108,7 +109,7 @@ def test_progress_rises_to_the_end(tmp_path):
 
 
 def test_rare_ties_in_a_running_sum_are_all_judged(on, monkeypatch):
-    monkeypatch.setattr(exactly, "_RESTARTS", 5)
+    monkeypatch.setattr(exactly, "_PATIENCE", 0)
     monkeypatch.setattr(exactly, "MAX_TERMS", 0)
     monkeypatch.setattr(grades, "_FREE_TERMS", 0)
     monkeypatch.setattr(grades, "_FEW", 0)

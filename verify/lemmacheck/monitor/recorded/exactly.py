@@ -21,7 +21,8 @@ TERMS_PER_ROW = 50
 SHORT = 500  # rows, on which the judge can afford any sum for each row
 
 _BLOCK = 32  # cells that are worked out together
-_LONG_SUM, _RESTARTS = 100, 200  # so many sums of so many terms, each begun afresh, show how the work grows
+_LONG_SUM = 100
+_PATIENCE = 700_000  # terms in long sums, before the work on the rest is foreseen
 
 
 class Widened(Exact):
@@ -60,7 +61,8 @@ class _OnDemand(dict[int, Any]):
 class _Frugal(Evaluation):
     def __init__(self, statement: Statement, input: Input, reals: Exact, rows: int) -> None:
         super().__init__(statement, input, reals)
-        self.rows, self.spent, self.restarts, self.is_given_up = rows, 0, 0, False
+        self.rows, self.spent, self.is_given_up = rows, 0, False
+        self.long_sums: list[int] = []
         self.leap = 0  # by which a running sum may have to catch up
         self.limit = self.allowance = MAX_TERMS + TERMS_PER_ROW * rows
         self._at_full_length = dict(self.integers)
@@ -76,8 +78,10 @@ class _Frugal(Evaluation):
         return self._table(name)
 
     def _spend(self, terms: int) -> None:
-        self.restarts += terms > _LONG_SUM + self.leap
-        self.is_given_up = self.restarts > _RESTARTS and terms * self.rows > 2 * self.allowance
+        """More long sums than there are ranges must have been begun afresh, and would be again at every row."""
+        if terms > _LONG_SUM + self.leap and terms * self.rows > 2 * self.allowance and not self.is_given_up:
+            self.long_sums.append(terms)
+            self.is_given_up = len(self.long_sums) > 2 * len(self.statement.ranges) and sum(self.long_sums) > _PATIENCE
         if self.is_given_up or self.spent + terms > self.limit:
             raise Unsettled("too many terms")
         self.spent += terms
@@ -142,7 +146,8 @@ class Reader(Examination):
         Its work is held against it alone if it is read `afresh`, and otherwise against the whole run of instances.
         """
         evaluation = self.evaluation
-        evaluation.restarts *= not afresh
+        if afresh:
+            evaluation.long_sums, evaluation.is_given_up = [], False
         evaluation.leap = 0 if afresh else max(at - evaluation.integers.get(name, 0) for name, at in integers.items())
         evaluation.integers |= integers
         evaluation.limit = evaluation.spent + evaluation.allowance

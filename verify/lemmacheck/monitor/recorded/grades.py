@@ -13,6 +13,7 @@ import numpy as np
 from lemmacheck.language.algebra import ONE
 from lemmacheck.language.statement import Link, Statement, Variable
 from lemmacheck.language.tree import Element, Expr, Kind, Name, Range, call, substitute
+from lemmacheck.monitor.engine.allowances import UNDERFLOW
 from lemmacheck.monitor.engine.program import Unsupported
 from lemmacheck.monitor.recorded.binding import Binding
 from lemmacheck.monitor.recorded.cells import Cells
@@ -113,7 +114,7 @@ class Grader:
             blurred = (grades == Grade.FALSE) & ~difference.stands(link.relation)[1]
             close = (grades == Grade.UNKNOWN) & (room > 1.25 * error) & np.isfinite(room)
             # Balls may show that rounding explains less than the floats allow, and early on that is cheap to ask.
-            is_plain = (size < room - 2 * error) | (room > 2**20 * error)
+            is_plain = ((size < room - 2 * error) | (room > 2**20 * error)) & (room > UNDERFLOW**0.5)
             is_plain &= np.isfinite(room) & ((size < room / 8) | (np.arange(done.start, done.stop) > _FEW // 2))
             asked[done] &= (grades == Grade.UNKNOWN) | (blurred & ~is_plain)
             grades[blurred], grades[close] = Grade.BLURRED, Grade.CLOSE
