@@ -28,7 +28,9 @@ def show_sharpest(claims: Sequence[Claim], name: str, budget: Budget, jobs: int 
     if as_json:
         print(json.dumps({"format": FORMAT, "claims": [_data(*each) for each in found]}))
     else:
-        for line in (line for each in found for line in (*_lines(*each), *guessed(each[0].claim.draft))):
+        for line in (
+            line for each in found for line in (*_lines(*each, bool(budget.seconds)), *guessed(each[0].claim.draft))
+        ):
             print(printable(line))
     return INTERRUPTED if len(found) < len(claims) else UNEXPECTED if any(mishap for _, mishap in found) else 0
 
@@ -46,11 +48,13 @@ def _estimates(
                 yield Sharpest(claim, name), f"The worker that had this claim {lost}."
 
 
-def _lines(estimate: Sharpest, mishap: str) -> Iterator[str]:
+def _lines(estimate: Sharpest, mishap: str, is_timed: bool) -> Iterator[str]:
     id, name, example = estimate.claim.id, estimate.name, estimate.forced_by
     if estimate.value is None or example is None:
         yield f"estimate  {id}: none for {name}"
         yield "    " + (mishap or f"No input was found at which the value of {name} decides whether the claim holds.")
+        if is_timed and not mishap:
+            yield "    The time may have been too short; try more `--seconds`."
         return
     yield f"estimate  {id}: {name} must be {_direction(estimate)} {float(estimate.value):.6g}"
     values = input_json(example.input).items()

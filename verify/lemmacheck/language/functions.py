@@ -73,7 +73,7 @@ def _one_by_one(value: Callable[..., float], defined: Callable[..., bool]) -> Ca
 
 def _rough_binomial(n: float, k: float) -> float:
     k = min(k, n - k)
-    return 0 if k < 0 else math.comb(int(n), int(k)) if k <= 520 else np.inf
+    return 0 if k < 0 else math.comb(int(n), int(k)) if k == 0 or k * math.log(n / k) < 710 else np.inf
 
 
 def _of_positive(logarithm: np.ufunc) -> Callable[[Any], Any]:

@@ -12,6 +12,7 @@ from lemmacheck.search.cells import Point
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.genes import TWO_SIDED
 from lemmacheck.search.meter import Meter
+from lemmacheck.settings.operators import GENERIC
 from lemmacheck.trusted.judge.judge import judge
 
 _WIDTH = 48
@@ -26,6 +27,9 @@ def typical_inputs(statement: Statement, count: int = 3) -> list[Input]:
         sizes = hunt.sizes.draw(hunt.rng, 1 if is_costly else 3, hunt.meter.work)
         if sizes is None or len(found) >= count or (is_costly and sizes.get(statement.horizon or "n", 2) != 2):
             continue
+        if statement.setting and sizes.get("problem") in GENERIC:
+            generic = {**sizes, "problem": GENERIC[sizes["problem"]]}
+            sizes = hunt.sizes.first_allowed([generic], hunt.meter.work) or sizes
         with suppress(TooLarge):
             genome = (cell := hunt.cell(sizes)).genome
             if genome.length > _LONGEST:

@@ -16,6 +16,8 @@ from lemmacheck.language.statement import Statement
 from lemmacheck.search.inputs.bounds import Plan, plan_in_order
 from lemmacheck.search.inputs.exact import settle
 from lemmacheck.search.inputs.genes import FREE, TWO_SIDED, Genome
+from lemmacheck.settings.catalogue import VOCABULARIES
+from lemmacheck.settings.operators import DRAWS
 
 Sizes = dict[str, int]
 
@@ -31,6 +33,8 @@ class SizeSource:
         self._statement = Statement(plan.sizes, about_sizes, stages=(), constants=(), links=())
         self._genome = Genome(plan_in_order(self._statement, (), plan.sizes), {})
         self._shapes = [variable.bounds for variable in plan.order if variable.bounds]
+        supplied = VOCABULARIES[plan.statement.setting].context.vars if plan.statement.setting else {}
+        self._kinds = {name: values for name, values in DRAWS.items() if name in supplied}
         self._drawn: dict[float, list[Sizes]] = {}
 
     def draw(self, rng: Generator, reach: float, work: Work) -> Sizes | None:
@@ -43,7 +47,7 @@ class SizeSource:
             if genome.length > 2:  # among many sizes, some are nearly always large unless small ones are preferred
                 shortest = np.argsort(self._lengths(batch, work) * rng.uniform(1, 1.8, _DRAWS))
                 batch = batch.columns(shortest[: _DRAWS // 2][::-1])
-            self._drawn[reach] = self._allowed(batch, work)
+            self._drawn[reach] = self._of_any_kind(batch, rng, work) or self._allowed(batch, work)
         return self._drawn[reach].pop() if self._drawn[reach] else None
 
     def settled(self, sizes: Sizes) -> Sizes:
@@ -56,6 +60,11 @@ class SizeSource:
     def first_allowed(self, choices: Sequence[Sizes], work: Work) -> Sizes | None:
         values = {name: np.array([[nearest(sizes[name], 1) for sizes in choices]]) for name in choices[0]}
         return next(iter(self._allowed(Batch({}, values, len(choices)), work)), None)
+
+    def _of_any_kind(self, batch: Batch, rng: Generator, work: Work) -> list[Sizes]:
+        """A code for a kind of problem is no size: neither the reach nor the liking for short inputs applies to it."""
+        codes = {name: rng.choice(values, (1, batch.width)).astype(float) for name, values in self._kinds.items()}
+        return self._allowed(replace(batch, values={**batch.values, **codes}), work) if codes else []
 
     def _lengths(self, batch: Batch, work: Work) -> Array:
         """How many numbers the sequences would hold."""
