@@ -22,7 +22,7 @@ SHORT = 500  # rows, on which the judge can afford any sum for each row
 
 _BLOCK = 32  # cells that are worked out together
 _LONG_SUM = 100
-_PATIENCE = 700_000  # terms in long sums, before the work on the rest is foreseen
+_PATIENCE = 200_000  # terms in long sums, before the work on the rest is foreseen
 
 
 class Widened(Exact):

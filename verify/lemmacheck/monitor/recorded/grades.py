@@ -28,6 +28,7 @@ Progress = Callable[[float], None]
 PRINTED = Exact(FIRST_BITS)
 _FINE_BITS = 2048  # at which sides that still agree count as equal
 _FREE_TERMS = 200_000
+_SAMPLED = 2_000  # prefixes, among which some are still judged when each starts afresh
 _FEW = 10_000  # instances, which the judge reads in a moment
 
 
@@ -138,7 +139,7 @@ class Grader:
             guess = int(grades[position])
             if guess == Grade.CLOSE and judged > _FEW and position > first_failure and (is_link or instances.at):
                 continue  # there is a failure already, and this one could be no worse
-            earned = TERMS_PER_ROW * (min(position, _FEW) + judged) + per_step * (position - count)
+            earned = TERMS_PER_ROW * (min(position, _SAMPLED) + judged) + per_step * (position - count)
             is_dear = judge.spent > _FREE_TERMS + earned
             if is_dear and (guess == Grade.BLURRED or (is_prefixes and position < len(span) - 1)):
                 grades[position] = Grade.SKIPPED if guess == Grade.UNKNOWN else guess
