@@ -3,6 +3,7 @@
 import json
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import cache
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -25,6 +26,17 @@ def _call(function, *args, timeout=None):
     return getattr(prover, function)(*args[:-1], Z3_SECONDS)
 
 
+@cache
+def _one_solver():
+    return solver.Solver(solver.Budget())
+
+
+def _reused_solver(budget):
+    """Starting Z3 afresh would take a quarter of the time."""
+    _one_solver().budget = budget
+    return _one_solver()
+
+
 _IN_PROCESS = SimpleNamespace(launch=lambda: None, start=lambda: None, call=_call)
 _SMALL = [
     (proving, "_prover", lambda: _IN_PROCESS),
@@ -37,6 +49,7 @@ _SMALL = [
     (portfolio, "_ONWARD", 0.01),
 ]
 _TINY = [
+    (prover, "Solver", _reused_solver),
     (solver, "LINK_WORK", 15_000),
     (verdict, "WORK", 0.003),
     (verdict, "_BEFORE_PROOF", 0.5),
@@ -50,6 +63,8 @@ _TINY = [
 @contextmanager
 def small_budget(thorough):
     """Only a thorough run reaches every method of the search, and gives the prover samples."""
+    if thorough:
+        _one_solver.cache_clear()  # lest its memory and its count of work grow without end
     with ExitStack() as stack:
         for change in _SMALL if thorough else _SMALL + _TINY:
             stack.enter_context(patch.object(*change))

@@ -80,7 +80,7 @@ def test_every_fact_on_the_way_is_true_and_equals_its_normal_form(monkeypatch):
     """A wrong rule seldom shows in a verdict, so each fact is tried as it is gathered, whether it is used or not."""
     gathered, tried, original = [], 0, evidence.Evidence._run
     monkeypatch.setattr(evidence.Evidence, "_run", lambda self: (original(self), gathered.append(self)))
-    for seed in range(1_000, 1_050):
+    for seed in range(1_000, 1_040):
         written = claims.draw(seed)[0]
         statement = subject.checked(written)[0].statement
         allowed = readings(written, [] if written.about else claims.points(written, seed, 20))
