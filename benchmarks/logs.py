@@ -24,13 +24,13 @@ MOMENTS = ["m[0] = 0", "v[0] = 0", "m[t=1..n] = 0.9*m[t-1] + 0.1*g[t]", "v[t=1..
 # The claim, the columns of the log, their format, and the outcome.
 SINGLE = [
     ("loss <= 2/sqrt(step)", "step,loss", "%.6g", "satisfied"),
-    ("loss <= 2/sqrt(step)", "step,loss", "%r", "satisfied"),
     ("loss <= 0.5/sqrt(step)", "step,loss", "%.6g", "violated"),
     ("loss = copy", "loss,copy", "%.6g", "satisfied"),
     ("lr <= step/300", "step,lr", "%.6g", "within-rounding"),
     ("lr <= step/300", "step,lr", "%r", "within-rounding"),
     ("seen = 32*step", "step,seen", "%r", "satisfied"),
 ]
+EXACT = ("loss = copy", "loss,copy", "%r", "satisfied")  # only the judge can tell, so it gets a tenth of the rows
 # The name, the claim, its definitions, and the outcome. `spike` is `g` but for its last row.
 GROWTH = [
     ("running sum", "sum(t=1..n, g[t]) <= n", [], "satisfied"),
@@ -56,11 +56,12 @@ def write_log(path: Path, rows: int, names: str, format: str) -> Path:
 
 
 def single(rows: int, scratch: Path) -> Iterator[tuple[str, ...]]:
-    for claim, names, format, outcome in SINGLE:
-        log = write_log(scratch / "run.csv", rows, names, format)
+    for count, (claim, names, format, outcome) in [*((rows, case) for case in SINGLE), (rows // 10, EXACT)]:
+        log = write_log(scratch / "run.csv", count, names, format)
         ours, plain = _seconds(_check, claim, log, outcome), _seconds(_read, log)
         digits = "all digits" if format == "%r" else "6 digits"
-        yield f"`{claim}`, {digits}, {outcome}: against `csv`", f"{ours:.2f} / {plain:.2f}", f"{ours / plain:.1f}", "5"
+        what = f"`{claim}`, {count:,} rows, {digits}, {outcome}: against `csv`"
+        yield what, f"{ours:.2f} / {plain:.2f}", f"{ours / plain:.1f}", "5"
 
 
 def growth(rows: int, scratch: Path) -> Iterator[tuple[str, ...]]:
@@ -79,7 +80,7 @@ def _read(log: Path) -> None:
     with log.open(newline="") as file:
         rows = csv.reader(file)
         next(rows)
-        assert [list(map(float, row)) for row in rows]
+        assert [float(cell) for row in rows for cell in row]
 
 
 def _check(claim: str | Path, log: Path, outcome: str) -> lemmacheck.Result:
