@@ -91,3 +91,8 @@ def test_a_size_that_is_a_member_of_a_set(claim, search):
 def test_signs_drive_a_recurrence(claim, search):
     let = "y[0] = 0", "y[k=1..n] = tanh(y[k-1]) + 0.9*y[k-1]*a[k]*(-1)^k + binomial(k, 2)/k^2"
     assert search(claim("y[n] <= 13", SEQUENCE, "n >= 1", "forall(i=1..n, a[i] in {-1, 1})", let=let)).violation
+
+
+@pytest.mark.parametrize("given", ["min(k=1..n, n) > 0", "a[2*y] >= 0"])
+def test_a_bound_over_a_range_that_is_not_drawn_yet(claim, search, given):
+    assert search(claim("y >= 1", "n:int y a:real[1..n]", given), work=0.2).violation

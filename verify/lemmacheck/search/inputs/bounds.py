@@ -116,6 +116,9 @@ def plan_in_order(statement: Statement, sizes: tuple[Variable, ...], order: tupl
             indirect = variable.name in _behind(statement, link.free - {variable.name}, _uses_setting(statement, link))
             is_legible = variable.kind.is_scalar and not indirect and not has_ragged_range(statement, link, order)
             read = _read(link, variable, statement.hypotheses) if is_legible else None
+            ranges = tuple(bound.over for bound in read or () if bound.over)
+            if has_ragged_range(statement, replace(link, ranges=ranges), order):
+                read = None
             if read is None and is_legible and (choice := _choice(link, variable)):
                 choices[variable.name] += (choice,)
                 continue
