@@ -97,7 +97,7 @@ def test_a_long_example_is_a_tuple_of_its_cells(on):
 def test_progress_rises_to_the_end(tmp_path):
     np.savetxt(tmp_path / "run.csv", UNIFORM, header="a")
     shares = []
-    (inspection,) = bound(assuming(["a <= 1"], [], []), tmp_path / "run.csv", progress=shares.append)
+    (inspection,) = bound(assuming(["a <= 1"], [], [], ["a"]), tmp_path / "run.csv", progress=shares.append)
     read = len(shares)
     inspection.result()
     assert (shares == sorted(shares), 0 < shares[read - 1] < 1, len(shares) > read + 2, shares[-1]) == (
