@@ -35,6 +35,7 @@ def drafted(line, columns=()):
         ("sum(t=1..T, x[t + 1]*y[T - t]) <= 1", "T int, x real[2..T + 1], y real[0..T - 1]"),
         ("x_k <= max(i=1..n, x_i) | 1 <= k <= n", "k int, n int, x real[1..n]"),
         ("x_k <= max(i=1..n, x_i)", "k int, n int, x real[min(k, 1)..max(k, n)]"),
+        ("forall(t=1..n, sum(i=max(1, t - 9)..t, g[i]) <= 1)", "n int, g real[1..n]"),
         ("x_t <= x_1", "x_1 real, x_t real"),
         ("`a/b` <= `c` + `e`", "`a/b` real, `e` real, c real"),
     ],

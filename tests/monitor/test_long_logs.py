@@ -116,3 +116,9 @@ def test_rare_ties_in_a_running_sum_are_all_judged(on, monkeypatch):
     data = {"a": np.resize([-0.1, *[0.0] * 298, 0.1], 6000)}
     for show in "sum(i=1..n, a[i]) <= 0", "forall(t=1..n, sum(i=1..t, a[i]) <= 0)":
         assert on(data, show).worst.counts == {"satisfied": 6000}
+
+
+def test_ties_between_integers_need_no_judge(work):
+    step = np.arange(ROWS)
+    assert check("seen = 32*step", data={"step": step, "seen": 32 * step})[0].worst.counts == {"satisfied": ROWS}
+    assert sum(work) == 0

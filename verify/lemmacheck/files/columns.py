@@ -54,6 +54,7 @@ class Column(Sequence[Printed | Gap]):
     gaps: NDArray[np.bool_]
     is_full_precision: bool  # the floats were recorded whole, so there are no more digits to ask for
     _cell: Callable[[int], Printed | Gap]
+    places: NDArray[np.int16] | None = None  # if known, each number is a whole multiple of ten to this power
 
     def __len__(self) -> int:
         return len(self.values)
@@ -172,7 +173,8 @@ def _column(data: Data, name: str, cells: Sequence[str], shape: NDArray[np.void]
             return Gap(f"{data.name}, {data.place(row)}: {found[0]}\n    {found[1]}", bool(form[row] == Form.GAP))
         return _rounded(exact(text), int(places[row])) if rounded[row] else Printed(exact(text))
 
-    return Column(shape["value"].copy(), _half_units(places, rounded), form == Form.GAP, is_full, cell)
+    known = None if (form == Form.FRACTION).any() else last.copy()
+    return Column(shape["value"].copy(), _half_units(places, rounded), form == Form.GAP, is_full, cell, known)
 
 
 def _array(name: str, given: Any) -> Column:
@@ -188,7 +190,8 @@ def _array(name: str, given: Any) -> Column:
         return _element(name, position, None if masked[position] else array[position])
 
     if array.dtype.kind in "iu":
-        return Column(np.where(masked, nan, array), np.zeros(len(array)), masked, False, cell)
+        zeros = np.zeros(len(array), np.int16)
+        return Column(np.where(masked, nan, array), zeros.astype(float), masked, False, cell, zeros)
     if array.dtype.kind == "f" and array.itemsize <= 8:
         shortest = array if array.itemsize == 8 else array.astype(str).astype(float)
         values = np.where(masked | ~np.isfinite(array), nan, shortest)

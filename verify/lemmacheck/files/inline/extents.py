@@ -1,13 +1,12 @@
 """The bounds of undeclared sequences: wide enough for every element that is read."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
 
 from lemmacheck.files.inline.typed import Typed
 from lemmacheck.files.inline.wholes import constant_bounds
 from lemmacheck.language.algebra import from_linear, linear, offset
 from lemmacheck.language.errors import FormulaError
-from lemmacheck.language.tree import Call, Element, Expr, Name, Range, number, substitute, walk
+from lemmacheck.language.tree import Call, Element, Expr, Name, Range, number, walk
 from lemmacheck.typeset.text import text
 
 _DECLARE = 'Write the claim in a file, where a sequence is declared as in vars = { n = "int", x = "real[1..n]" }.'
@@ -107,14 +106,33 @@ def _reach(side: int, typed: Typed, element: Element, around: Sequence[Range]) -
     """The lowest or the highest index that `element` reads, as its ranges run."""
     index = element.index
     for over in reversed(around):
-        terms, _ = linear(index)
-        if any(over.index in term.free for term in terms if term != Name(over.index)):
+        if (farthest := _farthest(side, index, over)) is None:
             raise typed.error(FormulaError(f"the bounds of `{element.sequence}` are not clear", element.span, _DECLARE))
-        rises = side * terms.get(Name(over.index), Fraction(0)) > 0
-        index = substitute(from_linear(*linear(index)), {over.index: over.hi if rises else over.lo})
+        index = farthest
     if any(isinstance(node, Element) for node in walk(index)):
         raise typed.error(FormulaError("an index cannot be read from a sequence here", element.span, _DECLARE))
     return from_linear(*linear(index))
+
+
+def _farthest(side: int, node: Expr, over: Range) -> Expr | None:
+    """A bound on `node` over the range, if it is built from the index by sums, multiples, min and max."""
+    terms, constant = linear(node)
+    total: Expr = number(constant)
+    for term, slope in terms.items():
+        towards = side if slope > 0 else -side
+        if term == Name(over.index):
+            term = over.hi if towards == _HIGH else over.lo
+        elif over.index in term.free:
+            if not (isinstance(term, Call) and term.function in ("min", "max")):
+                return None
+            args = [found for arg in term.args if (found := _farthest(towards, arg, over)) is not None]
+            if len(args) < len(term.args):
+                return None
+            values = [linear(arg)[1] for arg in args if not linear(arg)[0]]
+            is_constant, best = len(values) == len(args), min if term.function == "min" else max
+            term = number(best(values)) if is_constant else Call(term.function, tuple(args))
+        total = Call("+", (total, Call("*", (number(slope), term))))
+    return from_linear(*linear(total))
 
 
 def _shifted(end: Expr, by: int) -> Expr:

@@ -12,7 +12,7 @@ from lemmacheck.language.algebra import linear
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.laws import domain, meaning
 from lemmacheck.language.tree import Call, Expr, Name, Number, Reduce, call, number
-from lemmacheck.trusted.judge.evaluation import _never_negative
+from lemmacheck.trusted.judge.evaluation import never_negative
 
 Offsets = Mapping[str, int]
 """How far each index in scope lies from the clock."""
@@ -82,7 +82,7 @@ class Program:
             place = self.place(node.function, *(self.series(arg, offsets) for arg in node.args))
         for link in domain(node) if function else ():
             condition = link.left if link.right == number(0) else call("-", link.left, link.right)
-            if not (link.relation == ">=" and _never_negative(condition)):
+            if not (link.relation == ">=" and never_negative(condition)):
                 place = self.place("provided", place, self.series(condition, offsets), detail=link.relation)
         return place
 

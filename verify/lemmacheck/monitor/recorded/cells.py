@@ -100,9 +100,8 @@ class Cells(tuple[Fraction, ...]):
         return rules.blurred(values, 0, self._denominator(rows))
 
     def _denominator(self, rows: Rows) -> int:
-        """A decimal is a whole multiple of the place at which it was rounded, unless it has more digits than count."""
-        finest = self.column.rounding[rows].min(initial=0.5)
-        return 0 if self.column.is_full_precision or finest < 1e-290 else int(10 ** round(-np.log10(2 * finest)))
+        places = self.column.places
+        return 0 if places is None else int(10 ** -int(places[rows].min(initial=0)))
 
     @cached_property
     def _nearest_fixed(self) -> float:

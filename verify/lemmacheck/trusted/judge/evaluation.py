@@ -162,7 +162,7 @@ class Evaluation:
         return applied if node.free - self._fixed else self._remembered(node, applied)
 
     def _operation(self, node: Call) -> Callable[..., Any]:
-        if node.function == "sqrt" and _never_negative(node.args[0]):
+        if node.function == "sqrt" and never_negative(node.args[0]):
             return self.reals.operations[SAFE_ROOT]
         if node.kind.is_scalar:
             return self.reals.operations[node.function]
@@ -291,7 +291,7 @@ def _integers(statement: Statement, input: Input) -> dict[str, int]:
     }
 
 
-def _never_negative(node: Expr) -> bool:
+def never_negative(node: Expr) -> bool:
     """By its form, wherever it has a value."""
     match node:
         case Number(constant):
@@ -299,13 +299,13 @@ def _never_negative(node: Expr) -> bool:
         case Call("abs" | "sqrt" | "exp", _):
             return True
         case Call("^", (base, exponent)):
-            return (isinstance(exponent, Number) and exponent.value % 2 == 0) or _never_negative(base)
+            return (isinstance(exponent, Number) and exponent.value % 2 == 0) or never_negative(base)
         case Call("max", args):
-            return any(map(_never_negative, args))
+            return any(map(never_negative, args))
         case Call("+" | "*" | "/" | "min" | "E", args):
-            return all(map(_never_negative, args))
+            return all(map(never_negative, args))
         case Reduce(_, _, body):
-            return _never_negative(body)
+            return never_negative(body)
     return False
 
 
