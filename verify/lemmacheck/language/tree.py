@@ -91,7 +91,11 @@ class Node:
     def __eq__(self, other: object) -> bool:
         if self is other or not isinstance(other, Node):
             return self is other
-        return self._hash == other._hash and self._content == other._content
+        if self._content is not other._content:
+            if self._hash != other._hash or self._content != other._content:
+                return False
+            other.__dict__["_content"] = self._content  # so the next comparison need not descend
+        return True
 
     def __getstate__(self) -> dict[str, Any]:
         # The hash of a string differs between processes, so what is cached must not travel.

@@ -19,6 +19,7 @@ from lemmacheck.trusted.judge.examine import Examination
 from lemmacheck.trusted.judge.reading import Example, Finding, Reading
 
 DIGITS = 50
+_REALS = Rounded(DIGITS)
 _SHARE = 0.4  # of a budget in seconds, by which the catalogue must have ended
 _ROUNDING = 1e-30  # A smaller excess is not worth the judge's time. The other searches look for thin margins.
 
@@ -72,7 +73,7 @@ def _alarm(reading: Reading) -> float:
 
 
 def _prefixes(statement: Statement, input: Input) -> Iterator[tuple[dict[str, int], tuple[Reading, ...]]]:
-    examination, horizon = Examination(statement, input, Rounded(DIGITS)), statement.horizon
+    examination, horizon = Examination(statement, input, _REALS), statement.horizon
     last = examination.evaluation.integers.get(horizon or "", 1)
     examination.evaluation.faults()  # the definitions are computed at full length
     for length in timely(range(last, 0, -1)):

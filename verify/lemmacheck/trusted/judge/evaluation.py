@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from heapq import merge
 from itertools import product, repeat
 from typing import Any, TypeVar
@@ -281,7 +281,7 @@ class Evaluation:
         assert self.statement.setting is not None
         inputs = tuple((name, self.input[name]) for name in SETTINGS[self.statement.setting].vocabulary.context.vars)
         own = {v.name: self.input[v.name] for v in self.statement.variables if not v.kind.is_scalar}
-        scene = _scene(self.statement.setting, inputs, self.reals)
+        scene = _scenes(type(self.reals))(self.statement.setting, inputs, self.reals)
         return place_vectors(self.statement, Numbers.of(own, self.reals.arithmetic), scene)
 
 
@@ -327,9 +327,13 @@ def _applied(function: Callable[..., Any], args: list[Thunk], node: Expr) -> Thu
     return applied
 
 
-@lru_cache(maxsize=1024)
+@cache
+def _scenes(_arithmetic: type) -> Callable[..., Scene]:
+    """Many claims are checked on the same runs. The judge's are seldom the same, and must not crowd out the others."""
+    return lru_cache(maxsize=1024)(_scene)
+
+
 def _scene(setting: str, inputs: tuple[tuple[str, Value], ...], reals: Reals) -> Scene:
-    """Many claims are checked on the same runs."""
     try:
         return SETTINGS[setting].build(Numbers.of(dict(inputs), reals.arithmetic))
     except ValueError as refusal:

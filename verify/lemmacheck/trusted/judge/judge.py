@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 
 from lemmacheck.language.statement import Input, Statement
@@ -13,6 +14,8 @@ from lemmacheck.trusted.judge.reading import Finding, Reading
 
 FIRST_BITS = 192
 MAX_BITS = 65_536
+
+_exact = lru_cache(maxsize=16)(Exact)  # its table of operations takes longer to make than most inputs to judge
 
 
 def judge(statement: Statement, input: Input, tries: int = 3) -> tuple[Reading, ...]:
@@ -29,7 +32,7 @@ def attempts(statement: Statement, input: Input, tries: int) -> Iterator[tuple[R
 
 
 def read(statement: Statement, input: Input, bits: int) -> tuple[Reading, ...]:
-    reals = Exact(bits)
+    reals = _exact(bits)
     with reals.arithmetic.working():
         return tuple(replace(reading, bits=bits) for reading in Examination(statement, input, reals).readings())
 
