@@ -55,6 +55,20 @@ def test_a_hypothesis_with_a_loose_index_is_about_every_element():
 
 
 @pytest.mark.parametrize(
+    ("line", "guess"),
+    [
+        ("sum(t=1..T, x[t]) <= T | x[t+1] <= 1/t", "forall(t=1..T - 1,"),
+        ("x[t+1] <= x[0] | x[t+1] <= x[t]", "the claim's one t"),
+        ("sum(t=1..T, x_t - x_t-1) = 0", "a shifted index is written x[t-1]"),
+        ("n!=n*factorial(n - 1)", "!= means unequal"),
+        ("diff(x*y, x) = y", "y is a constant"),
+    ],
+)
+def test_a_reading_that_may_surprise_is_said(line, guess):
+    assert guess in " ".join(drafted(line).guessed)
+
+
+@pytest.mark.parametrize(
     ("line", "said"),
     [
         ("g^T*g >= 0", "a transpose or a power"),
@@ -66,6 +80,12 @@ def test_a_hypothesis_with_a_loose_index_is_about_every_element():
         ("x_i <= sum(i=1..n, x_i) | x_i >= 0", "one element or about all"),
         ("sum(i=1..n, x_i) >= 0 | x_k >= 0 | 1 <= k <= n", "one element or about all"),
         ("sum(i=1..n, x[i^2]) >= 0", "bounds of `x` are not clear"),
+        ("sum(i=1..n, a_2i) <= 1", "several subscripts"),
+        ("sum(t=1..T, x[t]) <= T | x[t0] <= 1", "one element or about all"),
+        ("sum(i=1..n, x[i]) >= 0 | sum(j=1..i, x[j]) >= 0", "one element or about all"),
+        ("sum(i=1..m, x[i]) >= sum(j=m+1..n, x[j]) | x[i] > 0", "range of `i` is not clear"),
+        ("x[T] >= 0 | x[t+1] = x[t]^2", "range of `t` is not clear"),
+        ("diff(f, x) >= 0 | f = -x^3", "take f for a constant"),
         ("grad f(x) <= 1", "gradient"),
         ("||x|| <= 1", "Write a norm"),
         ("log x <= 1", r"as in log\(x\)"),

@@ -13,7 +13,7 @@ from lemmacheck.language.names import Macro, Meaning, Names, Sequence
 from lemmacheck.language.parser import parse_declaration, parse_definition, parse_expression, parse_formula
 from lemmacheck.language.shorthands import relations
 from lemmacheck.language.statement import Input, Link, Piece, Stage, Statement, Variable
-from lemmacheck.language.tree import Definition, Expr, Kind, Name, Range, fresh, number
+from lemmacheck.language.tree import Call, Definition, Expr, Kind, Name, Range, fresh, number, walk
 from lemmacheck.language.values import read_input
 
 
@@ -106,12 +106,24 @@ class _Checker:
         variables = tuple(map(self._bound, declared))
         hypotheses = tuple(link for text in self.context.given for link in self._links("given", text))
         links = self._links("show", self.draft.show)
+        self._check_derivatives(hypotheses)
         constants = tuple(value for d in own if isinstance(value := self.names.meanings[d.name], Expr))
         users: tuple[Link | Expr, ...] = (*links, *hypotheses, *constants)
         wanted = {d.name for d in own}.union(*(user.free for user in users))
         stages = tuple(_stages(_needed(self.pieces, wanted)))
         shorthands = {d.name: value for d in definitions if isinstance(value := self.names.meanings[d.name], Expr)}
         return Statement(variables, hypotheses, stages, constants, links, self.draft.about, shorthands)
+
+    def _check_derivatives(self, hypotheses: tuple[Link, ...]) -> None:
+        """`diff(y, x)` holds every other variable still, which is not what `y = x^2` among the hypotheses suggests."""
+        equations = [link for link in hypotheses if link.relation == "="]
+        fields = [("show", self.draft.show), *(("given", text) for text in self.context.given)]
+        for field_name, text in fields if equations else ():
+            with located(f"{self.draft.place}, {field_name}", text):
+                for node in walk(*parse_formula(text).terms):
+                    if y := _tied(node, equations):
+                        advice = f"Write out {y} inside `diff`, or define it under `let` in a claim file."
+                        raise FormulaError(f"`diff` would take {y} for a constant", node.span, advice)
 
     def _declare(self, name: str, text: str) -> Variable:
         with located(f"{self.draft.place}, vars", name):
@@ -174,6 +186,15 @@ class _Checker:
             if field == "show" and "O" not in names.meanings:
                 links = list(map(without_big_o, links))
             return tuple(replace(link, left=names.scalar(link.left), right=names.scalar(link.right)) for link in links)
+
+
+def _tied(node: Expr, equations: Iterable[Link]) -> str | None:
+    """A name that an equation defines in terms of x, if `node` is the derivative in x of a body without x itself."""
+    match node:
+        case Call("diff", (body, Name(x))) if x not in body.free:
+            ties = (side for link in equations if x in link.free for side in (link.left, link.right))
+            return next((side.name for side in ties if isinstance(side, Name) and side.name in body.free), None)
+    return None
 
 
 def _needed(pieces: list[Piece], wanted: Iterable[str]) -> list[Piece]:

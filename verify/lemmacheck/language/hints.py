@@ -7,6 +7,7 @@ from lemmacheck.language.functions import FUNCTIONS
 
 _VECTORS = "Vectors come only with a setting, under `about` in a claim file"
 _SEPARATELY = "Write each hypothesis separately."
+_TYPES = "On the command line, `n in Z` and `x in R` give the type of a plain name."
 _FOR_ALL = "Write forall(i=1..n, a[i] > 0)."
 
 # Each pattern is tried on the text from the fault onwards.
@@ -41,7 +42,7 @@ def token_hint(text: str, span: Span, expected: set[str]) -> str:
     token, before = text[slice(*span)], re.search(r"(\w*|∈)\s*$", text[max(0, span[0] - 40) : span[0]])
     word = before[1] if before else ""
     if word in ("in", "∈") and "{" not in token and "TIMES" not in expected:
-        return "After `in` stands an interval such as (0, 1], or a list such as {-1, 1}."
+        return "After `in` stands an interval such as (0, 1], or a list such as {-1, 1}. " + _TYPES
     if word in ("grad", "nabla"):
         return _AT_THE_FAULT["∇"]
     if re.search(r"\bif\s*\([^()]*$", text[: span[0]]):

@@ -20,12 +20,13 @@ _INFINITIES = ("Inf", "infty", "infinity", "Infinity", "oo")
 def inline_draft(show: str, given: Iterable[str] = (), columns: Collection[str] = ()) -> Draft:
     """`columns` are the headings of the log, if there is one. A hypothesis such as `n in Z` gives a type."""
     declared, texts = _declarations(given)
-    formulas = _with_subscripts([Typed("show", show), *(Typed("given", text) for text in texts)], columns)
+    written = [Typed("show", show), *(Typed("given", text) for text in texts)]
+    formulas, misread = _with_subscripts(written, columns), list(_tight_spellings(written))
     defaults = {"pi", *({"e", "inf"} - {*columns, *declared} - _compared_with_a_constant(formulas[1:]))}
     for word in dict.fromkeys(word for typed in formulas for word in re.findall(r"\w+", typed.unquoted)):
         if _GLUED.search(word):
             note(f"`{word}` was read as one name. A product is written with *.")
-    guessed = list(_doubts(formulas, defaults, {*columns, *declared}))
+    guessed = [*misread, *_doubts(formulas, defaults, {*columns, *declared})]
     extents = Extents(formulas, defaults)
     formulas = extents.formulas
     names = dict.fromkeys(name for typed in formulas for name in sorted(typed.numbers - defaults))
@@ -66,17 +67,33 @@ def _with_subscripts(formulas: Sequence[Typed], columns: Collection[str]) -> lis
         for node in typed.nodes:
             if isinstance(node, Name) and node.name in parts:
                 stem, script = parts[node.name]
-                if running.intersection(stem.split("_")[1:]) or (node.name not in spelled and running >= {*script}):
-                    advice = "A sequence has one index, as in x[i]. For a plain number, choose another name."
+                if running.intersection(stem.split("_")[1:]) or (
+                    node.name not in spelled and _is_indexed(script, running)
+                ):
+                    advice = "A sequence has one index, as in x[i] or x[2*i]. For a plain number, choose another name."
                     raise typed.error(
                         FormulaError(f"`{node.name}` seems to have several subscripts", node.span, advice)
                     )
     return [typed.respelled(spelled) for typed in formulas]
 
 
+def _is_indexed(script: str, running: Collection[str]) -> bool:
+    """As `ij` and `2i` are."""
+    return not script.isdigit() and all(letter in running or letter.isdigit() for letter in script)
+
+
 def _compared_with_a_constant(hypotheses: Iterable[Typed]) -> set[str]:
     sides = (left.free | right.free for typed in hypotheses for left, _, right in typed.relations)
     return {name for free in sides if len(free - {"pi"}) == 1 for name in free}
+
+
+def _tight_spellings(formulas: Iterable[Typed]) -> Iterator[str]:
+    """Signs that stand so close to a name that they may be meant as part of it."""
+    for typed in formulas:
+        if found := re.search(r"\b(\w+_[a-zA-Z])([+-]\d+)\b", typed.unquoted):
+            yield f"{found[0]} is ({found[1]}) {found[2][0]} {found[2][1:]}; a shifted index is written x[t{found[2]}]"
+        if re.search(r"[\w)]!=", typed.unquoted) and "factorial" in typed.text:
+            yield "!= means unequal; n! is written factorial(n)"
 
 
 def _doubts(formulas: Sequence[Typed], defaults: Collection[str], known: Collection[str]) -> Iterator[str]:
@@ -103,6 +120,9 @@ def _doubts(formulas: Sequence[Typed], defaults: Collection[str], known: Collect
         if isinstance(node, Name) and node.name in _INFINITIES and node.name not in known:
             advice = "Infinity is written `inf`, and may end an interval. For a series, end the range at a variable n."
             raise typed.error(FormulaError(f"`{node.name}` is not a number", node.span, advice))
+        if isinstance(node, Call) and node.function == "diff" and len(node.args) == 2:
+            still = sorted(numbers.intersection(node.args[0].free) - node.args[1].free - {*defaults})
+            yield from (f"in `diff`, {name} is a constant" for name in still)
         if isinstance(node, Element) and (node.sequence in numbers or node.sequence in RESERVED):
             advice = f"Give every {node.sequence} an index, or rename one of the two. A function takes round brackets."
             raise typed.error(FormulaError(f"`{node.sequence}` is used in two ways", node.span, advice))

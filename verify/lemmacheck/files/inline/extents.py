@@ -11,6 +11,9 @@ from lemmacheck.typeset.text import text
 
 _DECLARE = 'Write the claim in a file, where a sequence is declared as in vars = { n = "int", x = "real[1..n]" }.'
 _LOW, _HIGH = -1, 1
+_RUNNING = ("i", "j", "k", "t")  # the letters that stand for any index, even where no range has them
+
+Ends = tuple[Expr, Expr]
 
 
 class Extents:
@@ -28,6 +31,10 @@ class Extents:
             self.formulas.append(closed[typed])
         self.formulas = [closed.get(typed, typed) for typed in formulas]
         self.guessed = [f"`{typed.text}` is meant as `{closed[typed].text}`" for typed in loose]
+        for typed in self._hypotheses:
+            if fixed := typed.numbers & {name for element, _ in _elements(typed) for name in element.index.free}:
+                single = [name for name in sorted(fixed) if name in _RUNNING and name != loose.get(typed)]
+                self.guessed += [f"`{typed.text}` is about the claim's one {name}, not about all" for name in single]
 
     def bounds(self, types: Mapping[str, str]) -> dict[str, str]:
         for typed in self.formulas:
@@ -40,25 +47,44 @@ class Extents:
 
     def _loose_index(self, hypothesis: Typed, defaults: Collection[str]) -> str | None:
         """The `i` of `x[i] >= 0`, where the claim is about no one i."""
-        elements = [element for element, _ in _elements(hypothesis)]
+        elements, formulas = [element for element, _ in _elements(hypothesis)], (self._claim, *self._hypotheses)
         indices = hypothesis.numbers.intersection(name for element in elements for name in element.index.free)
-        running = {over.index for typed in (self._claim, *self._hypotheses) for over in typed.ranges}
-        lengths = {n for t in (self._claim, *self._hypotheses) for r in t.ranges for n in r.lo.free | r.hi.free}
+        running = {over.index for typed in formulas for over in typed.ranges}
+        ends = {name for over in hypothesis.ranges for name in over.lo.free | over.hi.free} & hypothesis.numbers
+        lengths = {name for typed in formulas for over in typed.ranges for name in over.lo.free | over.hi.free}
         loose = indices - self._claim.numbers - set(defaults) - (lengths - running)
         others = {name for typed in self._hypotheses if not typed.sequences for name in typed.numbers}
-        if len(loose) > 1 or loose & others or indices & running & self._claim.numbers:
+        is_unusual = any(name not in running and name not in _RUNNING for name in loose)
+        is_shared = (indices & running & self._claim.numbers) or (ends & running) - loose - self._claim.numbers
+        if len(loose) > 1 or loose & others or is_unusual or is_shared:
             advice = "For every element, write forall(i=1..n, x[i] >= 0). For one, use an index that the claim names."
-            raise hypothesis.error(FormulaError("this may be about one element or about all", elements[0].span, advice))
+            span = elements[0].span if elements else None
+            raise hypothesis.error(FormulaError("this may be about one element or about all", span, advice))
         return next(iter(loose), None)
 
     def _for_all(self, hypothesis: Typed, index: str) -> Typed:
-        """Over a range in which it reaches every element that is read elsewhere."""
-        if not (shifts := self._shifts(hypothesis, index)):
+        """Over the range that the claim gives the index; or else so as to reach each element read elsewhere."""
+        shifts = self._shifts(hypothesis, index)
+        lo, hi = (self._stop(side, shifts) if shifts else None for side in (_LOW, _HIGH))
+        own, rivals = self._spans(shifts, index)
+        # Beside `sum(i=1..m, x[i])` and `sum(j=m+1..n, x[j])`, a hypothesis on x[i] may be about the first part only.
+        if lo is None or hi is None or self._is_beyond(_HIGH, _shifted(lo, -1), hi) or (own and rivals - own):
             cause = f"the range of `{index}` is not clear"
             raise hypothesis.error(FormulaError(cause, None, f"Write forall({index}=1..n, {hypothesis.text})."))
-        lo = self._extreme(_LOW, (_shifted(self._ends(name)[0], -min(by)) for name, by in shifts.items()))
-        hi = self._extreme(_HIGH, (_shifted(self._ends(name)[1], -max(by)) for name, by in shifts.items()))
+        if own and min(map(min, shifts.values())) > 0:  # x[t+1] <= 1/t is not meant for a t before the claim's first
+            lo = self._extreme(_HIGH, [lo, self._extreme(_LOW, (start for start, _ in own))])
         return Typed("given", f"forall({index}={text(lo)}..{text(hi)}, {hypothesis.text})")
+
+    def _spans(self, sequences: Collection[str], index: str) -> tuple[set[Ends], set[Ends]]:
+        """The outermost ranges along which the claim reads these sequences: with this index, and with any."""
+        ranges = [around[0] for element, around in _elements(self._claim) if around and element.sequence in sequences]
+        return {(r.lo, r.hi) for r in ranges if r.index == index}, {(r.lo, r.hi) for r in ranges}
+
+    def _stop(self, side: int, shifts: Mapping[str, list[int]]) -> Expr:
+        outermost = min if side == _LOW else max
+        return self._extreme(
+            side, (_shifted(self._ends(name)[side == _HIGH], -outermost(by)) for name, by in shifts.items())
+        )
 
     def _shifts(self, hypothesis: Typed, index: str) -> dict[str, list[int]]:
         """How far from the index it reads each sequence that is read elsewhere."""

@@ -193,6 +193,8 @@ def _place_at_once(evaluation: BatchEvaluation, chain: _Chain, table: Array) -> 
 
 def _place_in_order(evaluation: BatchEvaluation, chain: _Chain, table: Array) -> None:
     genes, (name, bounds, span, (lo, hi), strict) = table.copy(), chain
+    if not span:
+        return
     table[:] = np.nan
     evaluation.table(name)
     evaluation.unfinished.add(name)
