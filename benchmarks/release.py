@@ -1,6 +1,8 @@
 """The bundled audit beside a release's, in one run: the verdicts that differ, and the ratio of the times.
 
 python benchmarks/release.py c028205
+
+It writes reports/ as `make audit` does.
 """
 
 import json
@@ -32,7 +34,7 @@ with tempfile.TemporaryDirectory() as folder:
     archive = subprocess.run(["git", "archive", sys.argv[1]], cwd=CHECKOUT, stdout=subprocess.PIPE, check=True).stdout
     subprocess.run(["tar", "-x"], cwd=release, input=archive, check=True)
     before, old = audit(release, release / "old")
-    after, new = audit(CHECKOUT, release / "new")
+    after, new = audit(CHECKOUT, CHECKOUT / "reports" / "bach-levy-2019")
 for id in {**old, **new}:
     if old.get(id) != new.get(id):
         print(f"{id}: was {', '.join(old.get(id, ['absent']))}; is {', '.join(new.get(id, ['absent']))}")
