@@ -248,3 +248,33 @@ def test_what_is_not_one_zero_sum_matrix_is_refused(game, content, message):
     with pytest.raises(InputError, match=r"game\.csv") as error:
         game(content)
     assert message in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (",a,b,Row min\nx,3,-2,-2\ny,-1,1,-1", "`Row min` sums up"),
+        (",a,b\nx,3,-2\ny,-1,1\ncolmax,3,1", "`colmax` sums up"),
+        ("a,b,c,Mean\n1,0,0,0.33\n0,2,0,0.67", "`Mean` sums up"),
+        ("row,col,payoff\n0,0,3\n0,1,-2\n1,0,-1\n1,1,1", "one cell of a game"),
+        ("i,j,a\n1,1,3\n1,2,-2\n2,2,1", "one cell of a game"),
+    ],
+)
+def test_summaries_and_lists_of_cells_are_refused(game, content, message):
+    with pytest.raises(InputError, match=message):
+        game(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "remark"),
+    [
+        ("3,0 1,2\n0,3 2,1", "pairs"),
+        ("3,3 0,5\n5,0 1,1", "pairs"),
+        ("bid,low,high\n10,3,-2\n20,-1,1", "`bid` was read as payoffs"),
+        ("0,0,3\n0,1,-2\n1,0,-1\n1,1,1", "one cell of a game"),
+        ("low,mid,max\n4,3,-2\n2,-1,1", ""),
+    ],
+)
+def test_tables_that_may_be_something_else_get_a_note(game, content, remark):
+    notes = game(content)[1]
+    assert remark in notes if remark else not notes

@@ -15,6 +15,7 @@ from lemmacheck.files.gambit import is_gambit, read_gambit
 from lemmacheck.files.labels import Layout, check_widths, layout
 from lemmacheck.files.matrices import notated, plain_lines
 from lemmacheck.files.sheets import JOINT, Row, Sheet, delimited, long_cells, table_text
+from lemmacheck.files.summaries import check_payoffs
 from lemmacheck.language.errors import InputError
 
 _PLAIN = b"0123456789+-.eE" + JOINT.encode()
@@ -44,6 +45,7 @@ def read_game(path: Path) -> Game:
     sheet.check_decimal_marks([row.text for row in rows], lambda row, _: rows[row].line)
     written, floats = zip(*(_payoffs(sheet, row, 1 + bool(row_labels)) for row in rows), strict=True)
     matrix = np.array(floats)
+    check_payoffs(sheet, Layout(rows, row_labels, column_labels), matrix)
     matrix.flags.writeable = False
     return Game(matrix, row_labels, column_labels, written)
 
