@@ -28,6 +28,7 @@ Progress = Callable[[float], None]
 PRINTED = Exact(FIRST_BITS)
 _FINE_BITS = 2048  # at which sides that still agree count as equal
 _FREE_TERMS = 200_000
+_INSTANCE_TERMS = 2  # an instance of a `forall` whose sides are measured costs as much as so many terms
 _SAMPLED = 2_000  # prefixes, among which some are still judged when each starts afresh
 _FEW = 10_000  # instances, which the judge reads in a moment
 
@@ -183,7 +184,8 @@ class _Judge:
         work, before = reader.evaluation, reader.evaluation.spent
         with nullcontext() if bits == FIRST_BITS else reader.reals.arithmetic.working():
             found = reader.at(self.at, self.instances.link, self.measured, afresh)
-        self.spent += (work.spent - before) * (bits == FIRST_BITS and not is_meant)
+        weight = _INSTANCE_TERMS if self.measured else 1
+        self.spent += weight * (work.spent - before) * (bits == FIRST_BITS and not is_meant)
         self.is_given_up = work.is_given_up
         return found
 
