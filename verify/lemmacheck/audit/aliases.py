@@ -9,7 +9,7 @@ from lemmacheck.files.columns import headings
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import InputError, note, suggest
 from lemmacheck.language.spelling import plain_name
-from lemmacheck.monitor.recorded.binding import COUNTERS
+from lemmacheck.monitor.recorded.numbering import COUNTERS
 
 
 def aliases(option: str, pairs: Iterable[tuple[str, str]], claims: Sequence[Claim]) -> dict[str, str]:

@@ -21,6 +21,7 @@ from lemmacheck.files.tables import Progress
 from lemmacheck.language.errors import InputError, InputWarning
 
 _FLOAT64_DIGITS = 15  # those that it always gets right, of the 17 to 19 with which it is printed in full
+_FLOAT32_DIGITS = 6
 _FULL_DIGITS = range(_FLOAT64_DIGITS + 1, 21)
 _BATCH = 10_000  # cells, whose arrays stay in the cache
 _PLACES = range(-325, 311)  # beyond these, half a unit is 0 or infinite in float64
@@ -82,9 +83,9 @@ class Data:
     def place(self, row: int) -> str:
         return f"{self.unit} {self.lines[row]}" if self.lines else f"position {row}"
 
-    def advice(self, name: str) -> str:
-        """For a name that has no column: two lines, of which the second is indented."""
-        return advice(name, self.headings)
+    def advice(self, name: str, taken: Collection[str] = ()) -> str:
+        """For a name that has no column: two lines, the second indented. Names that are `taken` are not offered."""
+        return advice(name, self.headings, taken)
 
 
 class _Format(NamedTuple):
@@ -160,12 +161,14 @@ def _column(data: Data, name: str, cells: Sequence[str], shape: NDArray[np.void]
     """Fractions are exact, and so are integers in a column that has no decimals."""
     form, digits, last = shape["form"], shape["digits"], shape["last"]
     rounded = (form >= Form.WHOLE) & (form == Form.DECIMAL).any()
-    is_full = format.digits in _FULL_DIGITS
+    is_single = digits.max(initial=0) >= _FLOAT64_DIGITS and _were_float32(shape["value"])
+    is_full = is_single or format.digits in _FULL_DIGITS
     # The column may have a fixed number of places or of digits; the coarser of the two covers both.
     places = np.maximum(format.last_place, last + digits - format.digits)
     places = np.minimum(last, np.where(digits > 0, places, format.last_place))
     if is_full:
-        places = np.where(digits > 0, np.maximum(places, last + digits - _FLOAT64_DIGITS), places)
+        trusted = _FLOAT32_DIGITS if is_single else _FLOAT64_DIGITS
+        places = np.where(digits > 0, np.maximum(places, last + digits - trusted), places)
 
     def cell(row: int) -> Printed | Gap:
         text = cells[row].strip()
@@ -177,6 +180,16 @@ def _column(data: Data, name: str, cells: Sequence[str], shape: NDArray[np.void]
     return Column(shape["value"].copy(), _half_units(places, rounded), form == Form.GAP, is_full, cell, known)
 
 
+def _were_float32(values: NDArray[np.float64]) -> bool:
+    """All are float32 numbers, and some are long and no simple binary fraction, which chance does not explain."""
+    values = values[np.isfinite(values)]
+    with np.errstate(all="ignore"):
+        if (values.astype(np.float32) != values).any():
+            return False
+    intricate = values[np.frexp(values)[0] * 2**12 % 1 != 0][:100].tolist()
+    return any(len(Decimal(str(value)).normalize().as_tuple().digits) >= _FLOAT64_DIGITS for value in intricate)
+
+
 def _array(name: str, given: Any) -> Column:
     try:
         array = np.atleast_1d(given)
@@ -185,18 +198,21 @@ def _array(name: str, given: Any) -> Column:
     if array.ndim != 1:
         raise InputError(f"the data, `{name}`: should be one number, or a flat list of them")
     masked, array = np.ma.getmaskarray(array), np.array(array)
+    digits = np.finfo(array.dtype).precision if array.dtype.kind == "f" else None
+    if array.dtype == np.float64 and _were_float32(array):
+        digits = _FLOAT32_DIGITS
 
     def cell(position: int) -> Printed | Gap:
-        return _element(name, position, None if masked[position] else array[position])
+        return _element(name, position, None if masked[position] else array[position], digits)
 
     if array.dtype.kind in "iu":
         zeros = np.zeros(len(array), np.int16)
         return Column(np.where(masked, nan, array), zeros.astype(float), masked, False, cell, zeros)
-    if array.dtype.kind == "f" and array.itemsize <= 8:
+    if digits and array.itemsize <= 8:
         shortest = array if array.itemsize == 8 else array.astype(str).astype(float)
         values = np.where(masked | ~np.isfinite(array), nan, shortest)
         above = _PLACES.start + np.searchsorted([float(f"1e{k}") for k in _PLACES], abs(values), side="right")
-        return Column(values, _half_units(above - np.finfo(array.dtype).precision, abs(values) > 0), masked, True, cell)
+        return Column(values, _half_units(above - digits, abs(values) > 0), masked, True, cell)
     cells = list(map(cell, range(len(array))))
     values = np.array([nan if isinstance(c, Gap) else nearest(c) for c in cells])
     rounding = np.array([0.0 if isinstance(c, Gap) else _above(c.rounding) for c in cells])
@@ -204,12 +220,13 @@ def _array(name: str, given: Any) -> Column:
     return Column(values, rounding, gaps, bool(rounding.any()), cells.__getitem__)
 
 
-def _element(name: str, position: int, value: Any) -> Printed | Gap:
+def _element(name: str, position: int, value: Any, digits: int | None) -> Printed | Gap:
     if isinstance(value, Rational):
         return Printed(int(value.numerator), int(value.denominator))
     if isinstance(value, float | np.floating) and np.isfinite(value):
         decimal = Decimal(str(value))
-        return _rounded(decimal, decimal.adjusted() + 1 - np.finfo(type(value)).precision) if value else Printed(0)
+        digits = digits or np.finfo(type(value)).precision
+        return _rounded(decimal, decimal.adjusted() + 1 - digits) if value else Printed(0)
     cause = f"the data, `{name}`, position {position}: `{str(value)[:40]}` is not a finite number"
     return Gap(f"{cause}\n    Give integers, floats or fractions.", is_blank=value is None)
 

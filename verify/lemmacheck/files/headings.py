@@ -57,9 +57,10 @@ def as_name(heading: str) -> str:
     return plain_name(re.sub(r"\[\w\]$", "", heading))
 
 
-def advice(name: str, headings: Sequence[str]) -> str:
+def advice(name: str, headings: Sequence[str], taken: Collection[str] = ()) -> str:
     """For a name that has no column: the headings that fit it, or else all of them, and how to use one."""
-    fitting = _fitting(name.strip("`"), headings)
+    unread = [heading for heading in headings if as_name(heading) not in taken and f"`{heading}`" not in taken]
+    fitting = _fitting(name.strip("`"), unread)
     found = f"Did you mean {listed(fitting, ' or ')}?" if fitting else f"The headings are {listed(headings)}."
     is_typable = fitting and len(fitting[0]) <= _LONGEST and fitting[0].isprintable() and "'" not in fitting[0]
     example = fitting[0] if is_typable else "HEADING"

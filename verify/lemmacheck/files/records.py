@@ -9,7 +9,7 @@ from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lemmacheck.files.cells import is_number
+from lemmacheck.files.cells import exact, fault, is_number
 from lemmacheck.files.headings import Wanted, listed
 from lemmacheck.files.sheets import JOINT, Sheet
 from lemmacheck.files.tables import Progress, Table
@@ -215,11 +215,19 @@ def _of_keyed(table: Mapping[str, Record], wanted: Wanted) -> _Frame | None:
     inner = list(dict.fromkeys(chain.from_iterable(table.values())))
     outside, inside = ((all(map(is_number, keys)), -wanted.count(keys)) for keys in (list(table), inner))
     if outside > inside:
-        frame = _with_index(_of_records("", list(table.values())), list(table))
+        outer = _in_order(list(table), [table])
+        frame = _with_index(_of_records("", [table[row] for row in outer]), outer)
     else:
+        inner = _in_order(inner, list(table.values()))
         frame = _with_index(_of_records("", [{key: table[key].get(row) for key in table} for row in inner]), inner)
     has_lists = any(isinstance(value, list) for record in table.values() for value in record.values())
     return frame if outside[0] or inside[0] or not has_lists else None
+
+
+def _in_order(rows: list[str], objects: Sequence[Record]) -> list[str]:
+    """Keys that were sorted as text have 10 before 2. Any other order is the author's."""
+    is_sorted = all(list(keys) == sorted(keys) for keys in objects)
+    return sorted(rows, key=exact) if is_sorted and not any(fault(row, "") for row in rows) else rows
 
 
 def _of_columns(flat: Record) -> _Frame:
@@ -249,9 +257,12 @@ def _are(values: Any, kind: type) -> bool:
 
 
 def _flat(record: Record, prefix: str = "") -> dict[str, Any]:
+    """A key that comes twice gets a space, which its heading drops, so that there are two columns of that name."""
     flat: dict[str, Any] = {}
     for key, value in record.items():
-        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        inner = _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        for name, cell in inner.items():
+            flat[name + " " * (name in flat)] = cell
     return flat
 
 

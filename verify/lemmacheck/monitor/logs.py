@@ -9,9 +9,10 @@ from typing import Any
 from lemmacheck.files.columns import Data, from_arrays, from_log
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import note
-from lemmacheck.monitor.recorded.binding import COUNTERS, Binding, bind, columns_read
+from lemmacheck.monitor.recorded.binding import Binding, bind, columns_read
 from lemmacheck.monitor.recorded.exactly import Reader, Widened
 from lemmacheck.monitor.recorded.grades import PRINTED, Progress
+from lemmacheck.monitor.recorded.numbering import COUNTERS
 from lemmacheck.monitor.recorded.plots import profile, trace
 from lemmacheck.monitor.recorded.scan import Outcome, Scan, Track, parts
 from lemmacheck.monitor.recorded.witnesses import Witnesses

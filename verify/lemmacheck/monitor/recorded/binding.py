@@ -2,25 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 from flint import fmpq
 
-from lemmacheck.files.columns import Column, Data, Printed
-from lemmacheck.language.claim import Claim, check
+from lemmacheck.files.columns import Column, Data
+from lemmacheck.files.headings import as_name
+from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import InputError, note
 from lemmacheck.language.statement import Input, Statement, Value, Variable
 from lemmacheck.language.tree import Kind, Name, fresh
 from lemmacheck.monitor.recorded.cells import Cells, Rows
+from lemmacheck.monitor.recorded.numbering import compare_numbering, first_index, starting_at
 from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.judge import FIRST_BITS
 from lemmacheck.trusted.judge.reals import NoValue
-from lemmacheck.typeset.text import text
-
-COUNTERS = ("step", "iter", "iteration")
 
 _REALS = Exact(FIRST_BITS)
 
@@ -53,9 +52,10 @@ def bind(claim: Claim, data: Data) -> Binding:
     binder = _Binder(claim, data)
     if claim.statement.setting:
         raise binder.error("is about a setting, which makes its own runs", "Declare its sequences under `vars`.")
+    binder.check_namesakes()
     if not any(variable.bounds for variable in claim.statement.variables):
         return binder.each_row()
-    return (binder if claim.draft.file else _Binder(binder.from_the_first_row(), data)).prefixes()
+    return (binder if claim.draft.file else _Binder(binder.from_the_first_row(), data)).prefixes(claim)
 
 
 def columns_read(statement: Statement, data: Data) -> set[str]:
@@ -69,6 +69,17 @@ class _Binder:
         self.claim, self.statement, self.data = claim, claim.statement, data
         self.sequences = [variable for variable in self.statement.variables if variable.bounds]
         self.fixed, self.is_log = _fixed(self.statement), data.lines is not None
+
+    def check_namesakes(self) -> None:
+        """Headings that a formula takes for something else."""
+        if "pi" in self.statement.functions and "pi" in map(as_name, self.data.headings):
+            heading = next(heading for heading in self.data.headings if as_name(heading) == "pi")
+            note(f"{self.data.name}: pi is 3.14159…. For the column, write `{heading}` with the backticks.")
+        indices = {over.index for over in self.statement.ranges} if not self.claim.draft.file else set()
+        for name in (v.name for v in self.statement.variables if not v.bounds and v.name in self.data.columns):
+            if "_" in name and (index := name.rpartition("_")[2]) in indices:
+                cause = f"reads the column `{name}` as one number, which does not change with {index}"
+                raise self.error(cause, f"For its elements, write {name}[{index}].")
 
     def each_row(self) -> Binding:
         variables = self.statement.variables
@@ -95,17 +106,12 @@ class _Binder:
 
     def from_the_first_row(self) -> Claim:
         """Guessed bounds reach only as far as the claim reads. But loss[100] is not meant to be the first row."""
-        draft, far = self.claim.draft, {v.name: 10**9 for v in self.statement.variables if v.kind is Kind.INT}
+        far = {v.name: 10**10 for v in self.statement.variables if v.kind is Kind.INT}
         spans = self._spans(far | {name: int(self.fixed[name]) for name in far if name in self.fixed})
-        types = {
-            v.name: f"real[{min(1, spans[v.name].start)}..{text(v.bounds[1])}]" for v in self.sequences if v.bounds
-        }
-        guessed = draft.guessed
-        for name, kind in types.items():
-            guessed = tuple(line.replace(name + draft.own.vars[name][4:], name + kind[4:]) for line in guessed)
-        return check(replace(draft, own=replace(draft.own, vars={**draft.own.vars, **types}), guessed=guessed), {})
+        first = first_index(self.statement, self.data, self._rows({v.name: self._column(v) for v in self.sequences}))
+        return starting_at(self.claim, {name: min(first, span.start) for name, span in spans.items()}, self.data)
 
-    def prefixes(self) -> Binding:
+    def prefixes(self, written: Claim) -> Binding:
         columns = {variable.name: self._column(variable) for variable in self.sequences}
         length = self._length_variable()
         input = {v.name: self._constant(v) for v in self.statement.variables if not v.bounds and v.name != length}
@@ -114,7 +120,7 @@ class _Binder:
         spans = self._spans(input := {**input, length: last} if length else input)
         first = min(span.start for span in spans.values())
         input |= {name: self._elements(name, columns, span, rows, first) for name, span in spans.items()}
-        self._note_numbering(rows, first)
+        compare_numbering(written, self.data, length, rows, first)
         whole = {variable.name: input[variable.name] for variable in self.statement.variables}
         has_prefixes = length is not None and length == self.statement.horizon
         steps = range(last + 1 - len(rows) if has_prefixes else last, last + 1)
@@ -142,10 +148,14 @@ class _Binder:
             return count + len(columns[growing[0]]) - (spans[growing[0]].stop - spans[growing[0]].start)
         return 2 * count - (max(spans[s].stop for s in growing) - min(span.start for span in spans.values()))
 
-    def _filled_rows(self, columns: Mapping[str, Column]) -> Rows:
+    def _rows(self, columns: Mapping[str, Column]) -> Rows:
         """A row with no value for any of the sequences records something else, such as a validation."""
-        count = max(map(len, columns.values()))
-        rows = np.flatnonzero(~np.all([c.gaps for c in columns.values()], axis=0)) if self.is_log else np.arange(count)
+        if not self.is_log:
+            return np.arange(max(map(len, columns.values())))
+        return np.flatnonzero(~np.all([column.gaps for column in columns.values()], axis=0))
+
+    def _filled_rows(self, columns: Mapping[str, Column]) -> Rows:
+        count, rows = max(map(len, columns.values())), self._rows(columns)
         if not len(rows):
             raise self.error("finds no numbers for its sequences", "Check the names of the columns.")
         if skipped := count - len(rows):
@@ -173,16 +183,6 @@ class _Binder:
     def _apart(self, names: Sequence[str], cause: str) -> InputError:
         advice = "Record them in the same rows, or merge the rows of each step: in pandas, groupby('step').first()."
         return self.error(f"{cause} {' and '.join(map(_quoted, names))}", advice if names[1:] else "Fill it in.")
-
-    def _note_numbering(self, rows: Rows, first: int) -> None:
-        own = {variable.name for variable in self.statement.variables}
-        counters = {*COUNTERS, *(over.index for over in self.statement.ranges)} - own
-        for name in sorted(counters.intersection(self.data.columns)) if self.is_log else ():
-            column = self.data.columns[name]
-            for at in np.flatnonzero(column.values[rows] != first + np.arange(len(rows)))[:1]:
-                if isinstance(cell := column[rows[at]], Printed):
-                    place = f"{self.data.name}, {self.data.place(rows[at])}: `{name}` is {Fraction(cell)}"
-                    note(f"{place}, but rows are counted in order, so it is index {first + at}.")
 
     def _constant(self, variable: Variable) -> Value:
         """A column wins over a hypothesis that fixes the variable, which is then checked like any other."""
@@ -217,8 +217,9 @@ class _Binder:
             return self.data.columns[name]
         may_be_constant = not variable.bounds and columns_read(self.statement, self.data)
         constant = f"\n    If it is a constant, give its value: --given '{name} = VALUE'." if may_be_constant else ""
+        taken = [v.name for v in self.statement.variables if v.name in self.data.columns]
         others = " `--only` picks other claims." if self.claim.draft.file else ""
-        raise self.error(f"needs a column {_quoted(name)}", self.data.advice(name) + constant + others)
+        raise self.error(f"needs a column {_quoted(name)}", self.data.advice(name, taken) + constant + others)
 
     def _spans(self, input: Input) -> dict[str, range]:
         try:
