@@ -34,7 +34,7 @@ def test_a_mere_subscript_is_counted_with_a_note(typed):
 
 @pytest.mark.parametrize(
     ("start", "show", "row"),
-    [(0, "loss[t] <= 1.1/(t+1)", None), (2, "loss[t] <= 1.1/t", 1), (0, "loss[t+1] <= 0.5 - t/4", 3)],
+    [(0, "loss[t] <= 1.1/(t+1)", None), (500, "loss[t] <= 502.2 - t", 3), (0, "loss[t+1] <= 0.5 - t/4", 3)],
 )
 def test_a_column_that_counts_numbers_the_rows(typed, start, show, row):
     link = typed(f"t,loss\n{start},1.000\n{start + 1},0.450\n{start + 2},0.300\n", show).worst

@@ -140,13 +140,14 @@ class _Binder:
 
     def _length(self, name: str, known: Input, columns: Mapping[str, Column], count: int) -> int:
         """In a log, the first row holds the lowest index of any sequence, and the last row the highest."""
-        spans, longer = (self._spans({**known, name: value}) for value in (count, count + 1))
+        trial = count + max(1, *(span.start for span in self._spans({**known, name: count}).values())) - 1
+        spans, longer = (self._spans({**known, name: value}) for value in (trial, trial + 1))
         growing = [s for s in spans if spans[s] != longer[s]]
         if not growing or any(longer[s] != range(spans[s].start, spans[s].stop + 1) for s in growing):
             raise self.error(f"has sequences that do not grow by one element with `{name}`", "Declare real[1..n].")
         if not self.is_log:
-            return count + len(columns[growing[0]]) - (spans[growing[0]].stop - spans[growing[0]].start)
-        return 2 * count - (max(spans[s].stop for s in growing) - min(span.start for span in spans.values()))
+            return trial + len(columns[growing[0]]) - (spans[growing[0]].stop - spans[growing[0]].start)
+        return trial + count - (max(spans[s].stop for s in growing) - min(span.start for span in spans.values()))
 
     def _rows(self, columns: Mapping[str, Column]) -> Rows:
         """A row with no value for any of the sequences records something else, such as a validation."""
