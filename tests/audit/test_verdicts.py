@@ -76,3 +76,7 @@ def test_the_effort_lists_the_problems_that_valid_inputs_had(audit):
     assert min(seen["dimension"]) == 2
     assert len(seen["geometry"]) > 1
     assert audit({"id": "a", **REACHING["held"]})["a"].effort.seen == {}
+
+
+def test_an_absolute_value_whose_argument_cancels_late(lemmacheck):
+    assert lemmacheck("check", "abs(log10(10*y) - (1 + log10(y))) = 0", "--given", "y > 0").stdout.startswith("proved")

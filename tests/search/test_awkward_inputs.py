@@ -101,3 +101,8 @@ def test_a_bound_over_a_range_that_is_not_drawn_yet(claim, search, given):
 def test_a_recurrence_that_defines_an_empty_sequence(claim, search):
     given = "T >= 1", "forall(t=0..T-1, x[t+1] = x[1] - sum(s=1..t, g[s]))"
     assert search(claim("sum(t=1..T, x[t]) <= 0", "T:int x:real[1..T] g:real[1..T-1]", *given), work=0.3).violation
+
+
+@pytest.mark.parametrize("given", ["forall(j=1..1, sum(i=n..j, j) >= a[j])", "forall(i=1..2, a[i] + b[i] <= y)"])
+def test_a_bound_on_the_elements_of_an_empty_sequence(claim, search, given):
+    assert search(claim("y >= 1", "n:int y a:real[1..n] b:real[0..n]", given), work=0.2).violation

@@ -66,7 +66,8 @@ def take(table: Array, positions: Array) -> Array:
     length = table.shape[-2]
     if positions.size == 1 and 0 <= (only := positions.item()) < length and only == int(only):
         return table[..., int(only) : int(only) + 1, :]
-    if positions.shape[1] == 1 and 0 <= (first := positions[0, 0]) <= length - len(positions) and first == int(first):
+    is_column = positions.shape[1] == 1 and len(positions) > 0
+    if is_column and 0 <= (first := positions[0, 0]) <= length - len(positions) and first == int(first):
         run = range(int(first), int(first) + len(positions))
         if (positions[:, 0] == np.arange(run.start, run.stop)).all():
             return table[..., run.start : run.stop, :]

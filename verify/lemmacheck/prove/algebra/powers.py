@@ -74,7 +74,8 @@ class Powers:
             return polynomial.scaled(p, -1)
         outside = tuple(item for item in polynomial.content(p) if self.signs.of_atom(item[0]) == POSITIVE)
         size = polynomial.numeric_content(p)
-        rest = self._without(p, size, outside)
+        if not (rest := self._without(p, size, outside)):  # it cancels once the factor is out
+            return {}
         rest = polynomial.scaled(rest, 1 if rest[min(rest)] > 0 else -1)
         argument = self.atoms.tree(rest)
         atom = self.atoms.of(call("abs", argument) if function == "abs" else Call(function, (argument,)))

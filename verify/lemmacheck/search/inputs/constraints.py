@@ -27,8 +27,10 @@ def solvable(plan: Plan) -> list[Link]:
 def sides(evaluation: BatchEvaluation, link: Link) -> tuple[Array, Array]:
     """The smaller and the larger, with a row for each instance."""
     span = evaluation.span(link.ranges[0]) if link.ranges else range(1)
-    frame = evaluation.at(link.ranges[0].index, span) if link.ranges else evaluation.top
     zeros = np.zeros((len(span), evaluation.batch.width))
+    if not span:
+        return zeros, zeros
+    frame = evaluation.at(link.ranges[0].index, span) if link.ranges else evaluation.top
     return zeros + evaluation.value(link.smaller, frame), zeros + evaluation.value(link.larger, frame)
 
 

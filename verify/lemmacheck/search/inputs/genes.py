@@ -223,7 +223,7 @@ def _place_in_order(evaluation: BatchEvaluation, chain: _Chain, table: Array) ->
 
 def _limits_over(evaluation: BatchEvaluation, variable: Variable, bound: Bound, span: range) -> tuple[Array, Array]:
     applies = evaluation.span(bound.over) if bound.over else range(1)
-    if not applies:
+    if not applies or not span:
         return np.full((1, 1), -np.inf), np.full((1, 1), np.inf)
     frame = evaluation.at(bound.over.index, span if variable.bounds else applies) if bound.over else evaluation.top
     limit = evaluation.value(bound.limit, frame)
