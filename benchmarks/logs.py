@@ -29,8 +29,9 @@ SINGLE = [
     ("lr <= step/300", "step,lr", "%.6g", "within-rounding"),
     ("lr <= step/300", "step,lr", "%r", "within-rounding"),
     ("seen = 32*step", "step,seen", "%r", "satisfied"),
+    ("loss = copy", "loss,copy", "%r", "satisfied"),
 ]
-EXACT = ("loss = copy", "loss,copy", "%r", "satisfied")  # only the judge can tell, so it gets a tenth of the rows
+EXACT = ("2*loss = 2*copy", "loss,copy", "%r", "satisfied")  # only the judge can tell, so it gets a tenth of the rows
 # The name, the claim, its definitions, and the outcome. `spike` is `g` but for its last row.
 GROWTH = [
     ("running sum", "sum(t=1..n, g[t]) <= n", [], "satisfied"),

@@ -57,6 +57,24 @@ def test_ties_between_short_decimals_need_no_judge(tmp_path, work, show):
     assert sum(work) == 0
 
 
+def test_cells_of_the_same_text_need_no_judge(tmp_path, work):
+    log = tmp_path / "run.csv"
+    np.savetxt(log, np.transpose([UNIFORM, np.sort(UNIFORM)[0] + 0 * UNIFORM, UNIFORM]), "%.17g", ",", header="a,b,c")
+    assert [check(show, data=log)[0].worst.counts for show in ("a = c", "b <= a")] == [{"satisfied": ROWS}] * 2
+    assert sum(work) == 0
+
+
+@pytest.mark.parametrize(
+    ("show", "is_true"),
+    [("a[t] = b[t-1]", True), ("a[t] <= b[t]", False), ("a[t] < b[t-1]", False), ("a[t+1] = b[t]", False)],
+)
+def test_cells_of_the_same_float_may_differ(on, show, is_true):
+    low, high = "0.10000000000000001", "0.10000000000000002"
+    log = f"a,b\n{low},{low}\n{low},{low}1\n{low}1,{low}\n{low},{high}\n"
+    result = on(log, f"forall(t=2..n, {show})", vars={"n": "int", "a": "real[1..n]", "b": "real[1..n]"})
+    assert (result.worst.outcome == "satisfied") == is_true
+
+
 @pytest.mark.parametrize(
     ("show", "let"), [(f"forall(t=1..n, {AVERAGE} <= 1)", []), ("m[n] <= 1", [f"m[t=1..n] = {AVERAGE}"])]
 )

@@ -56,6 +56,7 @@ class Column(Sequence[Printed | Gap]):
     is_full_precision: bool  # the floats were recorded whole, so there are no more digits to ask for
     _cell: Callable[[int], Printed | Gap]
     places: NDArray[np.int16] | None = None  # if known, each number is a whole multiple of ten to this power
+    texts: Sequence[str] | None = None  # as a log spells the cells
 
     def __len__(self) -> int:
         return len(self.values)
@@ -177,7 +178,7 @@ def _column(data: Data, name: str, cells: Sequence[str], shape: NDArray[np.void]
         return _rounded(exact(text), int(places[row])) if rounded[row] else Printed(exact(text))
 
     known = None if (form == Form.FRACTION).any() else last.copy()
-    return Column(shape["value"].copy(), _half_units(places, rounded), form == Form.GAP, is_full, cell, known)
+    return Column(shape["value"].copy(), _half_units(places, rounded), form == Form.GAP, is_full, cell, known, cells)
 
 
 def _were_float32(values: NDArray[np.float64]) -> bool:

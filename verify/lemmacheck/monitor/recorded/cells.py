@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
+from operator import eq
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,13 @@ class Cells(tuple[Fraction, ...]):
         finest = lcm(denominator, self._denominator(self.rows))
         is_same = (own == values) & (abs(own) * EPSILON < 1 / finest) if 0 < finest < 10**290 else False
         return map(int, np.flatnonzero(~np.broadcast_to(is_same, own.shape)))
+
+    def spelled_like(self, positions: Rows, other: "Cells", theirs: Rows) -> NDArray[np.bool_]:
+        """Where these cells have the very text of those, and so are the same number."""
+        if self.column.texts is None or other.column.texts is None:
+            return np.zeros(len(positions), bool)
+        ours = map(self.column.texts.__getitem__, self.rows[positions].tolist())
+        return np.fromiter(map(eq, ours, map(other.column.texts.__getitem__, other.rows[theirs].tolist())), bool)
 
     def cut(self, length: int) -> "Cells":
         return Cells(self.column, self.rows[:length], self.fixed)

@@ -103,6 +103,23 @@ class Floats:
         program, fixed = self._program(), self._numbers({**self.integers, **at}, index)
         return self._blocks(program, [program.series(substitute(node, fixed), {index: 0}) for node in nodes], span)
 
+    def copies(self, left: Expr, right: Expr, at: Mapping[str, int], index: str, span: range, asked: Any) -> Any:
+        """Which of the instances that are `asked` compare two cells of the same text. Both must have values there."""
+        found, done = np.zeros(len(span), bool), 0
+        if not (asked.any() and isinstance(left, Element) and isinstance(right, Element)):
+            return found
+        names = left.sequence, right.sequence
+        first, second = map(self.evaluation.input.get, names)
+        if not (isinstance(first, Cells) and isinstance(second, Cells)):
+            return found
+        starts = [self.evaluation.given_span(name).start for name in names]
+        for block in self.along([left.index, right.index], at, index, span):
+            chosen = np.flatnonzero(asked[done : done + len(block[0].size)])
+            ours, theirs = (x.value[chosen].astype(np.intp) - start for x, start in zip(block, starts, strict=True))
+            found[done + chosen] = first.spelled_like(ours, second, theirs)
+            done += len(block[0].size)
+        return found
+
     def _program(self) -> _LogProgram:
         return _LogProgram(self.rules, frozenset(piece.sequence for piece in self.pieces))
 

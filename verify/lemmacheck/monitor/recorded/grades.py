@@ -109,6 +109,10 @@ class Grader:
                 side[done] = np.where(series.size > series.error, series.value, 0 * series.error)
             asked[done], errors[done] = ~true, difference.error
             progress(done.stop / len(span) / 4)
+        if link.relation in ("<=", "=", ">="):  # no float can show a tie between numbers of 17 digits
+            tied = (found.grades == Grade.UNKNOWN) & np.isfinite(errors)
+            copies = self.printed.copies(link.left, link.right, at, index, span, tied)
+            found.grades[copies], asked[copies] = Grade.TRUE, False
         span, done = span[: np.flatnonzero(asked).max(initial=-1) + 1], slice(0, 0)
         for (difference,) in self.meant.along([gap], at, index, span) if span else ():
             done = slice(done.stop, done.stop + len(difference.size))
