@@ -62,7 +62,7 @@ def test_an_error_names_the_place_the_cause_and_the_way_out(statement):
     ("show", "cause", "way_out"),
     [
         ("2x < 1", "unexpected `x`", "`*` missing"),
-        ("|x| < 1", "unexpected character", "abs(x)"),
+        ("|x| < 1", "unexpected `|`", "abs(x)"),
         ("x + 1", "ends too soon", "a relation"),
         ("(x < 1", "unexpected `<`", "`)`"),
         ("a < 1", "is a sequence", "a[1]"),

@@ -6,7 +6,8 @@ import pytest
 
 from lemmacheck.language.errors import InputError
 from lemmacheck.language.parser import parse_expression
-from lemmacheck.language.values import input_json, number_text, read_input, read_number
+from lemmacheck.language.values import input_json, number_text, read_number
+from lemmacheck.language.witnesses import read_input
 from lemmacheck.typeset.text import text
 
 

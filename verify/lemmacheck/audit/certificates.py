@@ -10,7 +10,8 @@ from lemmacheck.files.decoding import read_text
 from lemmacheck.language.claim import Context, Draft, check
 from lemmacheck.language.errors import InputError
 from lemmacheck.language.statement import Statement
-from lemmacheck.language.values import input_json, read_input, read_number
+from lemmacheck.language.values import input_json, read_number
+from lemmacheck.language.witnesses import read_input
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.trusted.judge.judge import attempts
 from lemmacheck.trusted.judge.reading import Finding, Reading

@@ -187,6 +187,7 @@ class BatchEvaluation:
                 return folded
             case Call("E", (body,)):
                 return self._expectation(body, frame)
+        assert isinstance(node, Call)
         operands = [self.value(arg, frame) for arg in node.args]
         shape = np.broadcast_shapes(*(operand.shape[-2:] for operand in operands), (1, self.width))
         self.work.add(cost.SETTING_FUNCTION, shape[0] * shape[1] * len(self.scene.values["centre"]))

@@ -9,7 +9,7 @@ from typing import Any
 
 from lemmacheck.language.functions import FUNCTIONS, Function
 from lemmacheck.trusted.judge.deadline import check_time
-from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, Undefined, Unsettled, within_domain
+from lemmacheck.trusted.judge.reals import MATRIX_ROOT, RING, SAFE_ROOT, SPECTRUM, Undefined, Unsettled, within_domain
 from mirrorprox.arithmetic import Multiprecision
 
 _LARGEST_ARGUMENT = 2.0**200  # mpmath works for as long as an argument of exp or sin is long
@@ -46,6 +46,8 @@ class Rounded:
             ),
             **{name: within_domain(function, _limited(function, mp), self) for name, function in FUNCTIONS.items()},
             SAFE_ROOT: _where(lambda a: a >= 0, mp.sqrt),
+            SPECTRUM: lambda matrix: _extremes(mp, matrix),
+            MATRIX_ROOT: lambda matrix: _root(mp, matrix),
             "max": max,
             "min": min,
         }
@@ -71,6 +73,17 @@ class Rounded:
 
     def show(self, a: Any, b: Any) -> tuple[str, str]:
         return self.arithmetic.context.nstr(a, 13), self.arithmetic.context.nstr(b, 13)
+
+
+def _extremes(mp: Any, matrix: Any) -> tuple[Any, Any]:
+    values = mp.eigsy(mp.matrix(matrix), eigvals_only=True)
+    return min(values), max(values)
+
+
+def _root(mp: Any, matrix: Any) -> Any:
+    values, vectors = mp.eigsy(mp.matrix(matrix))
+    half = vectors * mp.diag([mp.root(max(value, 0), 4) for value in values])
+    return tuple(map(tuple, (half * half.T).tolist()))
 
 
 def _where(defined: Callable[..., bool], function: Callable[..., Any]) -> Callable[..., Any]:

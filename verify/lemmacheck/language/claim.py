@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from lemmacheck.language.asymptotic import without_big_o
+from lemmacheck.language.definitions import define_all, stages
 from lemmacheck.language.errors import FormulaError, InputError, located, suggest
-from lemmacheck.language.names import Macro, Meaning, Names, Sequence
-from lemmacheck.language.parser import parse_declaration, parse_definition, parse_expression, parse_formula
-from lemmacheck.language.shorthands import relations
-from lemmacheck.language.statement import Input, Link, Piece, Stage, Statement, Variable
-from lemmacheck.language.tree import Call, Definition, Expr, Kind, Name, Range, fresh, number, walk
-from lemmacheck.language.values import read_input
+from lemmacheck.language.kinds import FORMS, Kinds
+from lemmacheck.language.links import assumptions, conclusions
+from lemmacheck.language.names import Meaning, Names, Sequence
+from lemmacheck.language.parser import parse_declaration, parse_expression, parse_formula
+from lemmacheck.language.statement import DIM, Bounds, Input, Link, Statement, Variable, is_random
+from lemmacheck.language.tree import Call, Expr, Kind, Name, number, walk
+from lemmacheck.language.witnesses import read_input
+
+_IN_SETTINGS = ("int", "real", "vector", "point", "inner point")
+_OBJECTS = ("vector", "matrix", "function", "operator", "set")
+_TYPES = ("int", "real", *_OBJECTS, "random int", "random real", "random vector", "random matrix")
+_SPATIAL = frozenset({*_OBJECTS, *FORMS, "identity"})
 
 
 @dataclass(frozen=True)
@@ -86,33 +92,74 @@ def check(draft: Draft, settings: Mapping[str, Vocabulary]) -> Claim:
     if draft.about is not None and draft.about not in settings:
         advice = suggest(draft.about, settings, f"choose one of {', '.join(settings)}.")
         raise InputError(f"{draft.place}, about: unknown setting `{draft.about}`\n    {advice}")
-    statement = _Checker(draft, settings[draft.about] if draft.about else Vocabulary()).statement()
+    statement = _statement(draft, settings[draft.about] if draft.about else Vocabulary())
     witness = None if draft.witness is None else read_input(f"{draft.place}, witness", statement, draft.witness)
     return Claim(draft, statement, witness)
 
 
+def _statement(draft: Draft, setting: Vocabulary) -> Statement:
+    """With `dim` among the variables, if there turn out to be vectors."""
+    with located(f"{draft.place}, vars", ""):
+        context = setting.context + draft.inherited + draft.own
+    if not draft.about and (spatial := _with_dimension(context, draft.show)):
+        statement = _Checker(draft, setting, spatial, DIM).statement()
+        if statement.has_vectors:
+            return statement
+    return _Checker(draft, setting, context, None).statement()
+
+
+def _with_dimension(context: Context, show: str) -> Context | None:
+    """A `let` that sets `dim` is taken for a hypothesis."""
+    texts = " ".join((*context.vars.values(), *context.given, *context.let, show))
+    if _SPATIAL.isdisjoint(re.findall(r"\w+", texts)) or context.vars.get("dim", "int").strip() != "int":
+        return None
+    fixed = tuple(text for text in context.let if re.match(r"\s*dim\s*=", text))
+    rest = tuple(text for text in context.let if text not in fixed)
+    if any(re.match(r"\s*dim\b", text) for text in rest):
+        return None
+    return Context({"dim": "int", **context.vars}, ("dim >= 1", *fixed, *context.given), rest)
+
+
 class _Checker:
-    def __init__(self, draft: Draft, setting: Vocabulary) -> None:
-        self.draft = draft
-        self.names = Names(setting.computed, frozenset(setting.computed))
-        self.pieces: list[Piece] = []
-        with located(f"{draft.place}, vars", ""):
-            self.context = setting.context + draft.inherited + draft.own
+    def __init__(self, draft: Draft, setting: Vocabulary, context: Context, dim: Name | None) -> None:
+        self.draft, self.context = draft, context
+        self.names = Names(setting.computed, frozenset(setting.computed), kinds=Kinds(dim, bool(draft.about)))
 
     def statement(self) -> Statement:
         declared = [self._declare(name, text) for name, text in self.context.vars.items()]
-        definitions = self._define_all()
-        own = definitions[len(definitions) - len(self.draft.own.let) :]
-        variables = tuple(map(self._bound, declared))
-        hypotheses = tuple(link for text in self.context.given for link in self._links("given", text))
-        links = self._links("show", self.draft.show)
+        self.names, definitions, pieces = define_all(self.names, self.context.let, f"{self.draft.place}, let")
+        own = [d for d, text in zip(definitions, self.context.let, strict=True) if text in self.draft.own.let]
+        variables = list(map(self._bound, declared))
+        with located(f"{self.draft.place}, show", self.draft.show):
+            links = conclusions(self.names, parse_formula(self.draft.show), variables)
+        hypotheses = tuple(link for text in self.context.given for link in self._hypotheses(text))
         self._check_derivatives(hypotheses)
         constants = tuple(value for d in own if isinstance(value := self.names.meanings[d.name], Expr))
         users: tuple[Link | Expr, ...] = (*links, *hypotheses, *constants)
         wanted = {d.name for d in own}.union(*(user.free for user in users))
-        stages = tuple(_stages(_needed(self.pieces, wanted)))
         shorthands = {d.name: value for d in definitions if isinstance(value := self.names.meanings[d.name], Expr)}
-        return Statement(variables, hypotheses, stages, constants, links, self.draft.about, shorthands)
+        statement = Statement(
+            tuple(variables), hypotheses, stages(pieces, wanted), constants, links, self.draft.about, shorthands
+        )
+        self._check_times(statement)
+        return statement
+
+    def _hypotheses(self, text: str) -> tuple[Link, ...]:
+        with located(f"{self.draft.place}, given", text):
+            return assumptions(self.names, parse_formula(text))
+
+    def _check_times(self, statement: Statement) -> None:
+        """What is known at a time, and which elements exist, is the same on every path."""
+        times = [end for piece in statement.pieces for over in piece.ranges for end in (over.lo, over.hi)]
+        nodes = walk(*statement.expressions) if statement.random else ()
+        times += [time for node in nodes if isinstance(node, Call) and node.function == "E" for time in node.args[1:]]
+        for time in times:
+            if is_random(time, statement.random):
+                name = min(time.free & statement.random)
+                raise InputError(
+                    f"{self.draft.place}: `{name}` is random, so it cannot follow `|` or end the range of a `let`\n"
+                    "    Use a fixed time, and `if` for what happens after the random one."
+                )
 
     def _check_derivatives(self, hypotheses: tuple[Link, ...]) -> None:
         """`diff(y, x)` holds every other variable still, which is not what `y = x^2` among the hypotheses suggests."""
@@ -130,62 +177,32 @@ class _Checker:
             if not ((name.isascii() and name.isidentifier()) or re.fullmatch("`[^`\n]+`", name)):
                 raise FormulaError(f"`{name}` is not a name", advice="A name has letters, digits and underscores.")
         with located(f"{self.draft.place}, vars.{name}", text):
-            word, bounds = parse_declaration(text)
-            kinds = [kind for kind in Kind if kind.is_scalar or self.draft.about]
-            if word not in kinds or (bounds and word != Kind.REAL):
-                raise FormulaError("unknown type", advice=f"The types are {', '.join(kinds)} and real[lo..hi].")
+            words, shape = parse_declaration(text)
+            word, is_setting = words.removeprefix("random "), bool(self.draft.about)
+            if words not in (_IN_SETTINGS if is_setting else _TYPES) or len(shape) > (
+                (word == Kind.REAL) if is_setting else 2
+            ):
+                known = f"{', '.join(_IN_SETTINGS)} and real[lo..hi]" if is_setting else ", ".join(_TYPES)
+                families = "" if is_setting else " Each makes a family, as in real[1..n] or vector[1..n, 0..T]."
+                raise FormulaError("unknown type", advice=f"The types are {known}.{families}")
             kind = Kind(word)
-            self.names = self.names.define(name, Sequence(kind) if bounds else Name(name, kind=kind))
-        return Variable(name, kind, bounds if kind.is_scalar else (number(1), parse_expression("dim")))
+            if not is_setting:
+                self.names.kinds.require(kind, None)
+            self.names = self.names.define(name, Sequence(kind, len(shape)) if shape else Name(name, kind=kind))
+        if is_setting and not kind.is_scalar:
+            shape = ((number(1), parse_expression("dim")),)
+        return Variable(name, kind, shape[-1] if shape else None, shape[0] if shape[1:] else None, word != words)
 
     def _bound(self, variable: Variable) -> Variable:
-        if variable.bounds is None:
-            return variable
-        with located(f"{self.draft.place}, vars.{variable.name}", self.context.vars[variable.name]):
-            lo, hi = self.names.bounds(*variable.bounds)
-            for name in sorted(lo.free | hi.free):
+        def checked(bounds: Bounds | None) -> Bounds | None:
+            ends = bounds and self.names.bounds(*bounds)
+            for name in sorted(ends[0].free | ends[1].free) if ends else ():
                 if self.context.vars.get(name, "").strip() != Kind.INT:
                     raise FormulaError(f"the bounds depend on `{name}`", advice="They may use only `int` variables.")
-        return replace(variable, bounds=(lo, hi))
+            return ends
 
-    def _define_all(self) -> list[Definition]:
-        definitions = []
-        for text in self.context.let:
-            with located(f"{self.draft.place}, let", text):
-                definitions.append(parse_definition(text))
-        self.names = replace(self.names, own=frozenset(d.name for d in definitions))
-        # Sequences are named first, so that recurrences can refer to one another.
-        for name in dict.fromkeys(d.name for d in definitions if d.at is not None):
-            with located(f"{self.draft.place}, let", name):
-                self.names = self.names.define(name, Sequence(Kind.REAL))
-        for definition, text in zip(definitions, self.context.let, strict=True):
-            with located(f"{self.draft.place}, let", text):
-                self._define(definition)
-        return definitions
-
-    def _define(self, definition: Definition) -> None:
-        name, at = definition.name, definition.at
-        if definition.parameters:
-            if len(set(definition.parameters)) < len(definition.parameters):
-                raise FormulaError("two parameters have the same name")
-            self.names = self.names.define(name, Macro(definition.parameters, definition.body, self.names.meanings))
-        elif at is None:
-            self.names = self.names.define(name, self.names.check(definition.body))
-        else:
-            single = fresh("i'", self.names.taken)
-            over, inside = self.names.enter(at if isinstance(at, Range) else Range(single, at, at))
-            self.pieces.append(Piece(name, over, inside.scalar(definition.body)))
-
-    def _links(self, field: str, text: str) -> tuple[Link, ...]:
-        with located(f"{self.draft.place}, {field}", text):
-            formula, names, ranges = parse_formula(text), self.names, []
-            for written in formula.ranges:
-                over, names = names.enter(written)
-                ranges.append(over)
-            links = [Link(tuple(ranges), *parts) for parts in relations(formula, names.is_default("inf"))]
-            if field == "show" and "O" not in names.meanings:
-                links = list(map(without_big_o, links))
-            return tuple(replace(link, left=names.scalar(link.left), right=names.scalar(link.right)) for link in links)
+        with located(f"{self.draft.place}, vars.{variable.name}", self.context.vars[variable.name]):
+            return replace(variable, bounds=checked(variable.bounds), across=checked(variable.across))
 
 
 def _tied(node: Expr, equations: Iterable[Link]) -> str | None:
@@ -195,21 +212,3 @@ def _tied(node: Expr, equations: Iterable[Link]) -> str | None:
             ties = (side for link in equations if x in link.free for side in (link.left, link.right))
             return next((side.name for side in ties if isinstance(side, Name) and side.name in body.free), None)
     return None
-
-
-def _needed(pieces: list[Piece], wanted: Iterable[str]) -> list[Piece]:
-    names = set(wanted)
-    kept = [piece for piece in pieces if piece.sequence in names]
-    wider = names.union(*(piece.free for piece in kept))
-    return kept if wider == names else _needed(pieces, wider)
-
-
-def _stages(pieces: list[Piece]) -> Iterator[Stage]:
-    """Split the pieces wherever none so far refers to a sequence that a later one still adds to."""
-    last = {piece.sequence: position for position, piece in enumerate(pieces)}
-    start = reach = 0
-    for position, piece in enumerate(pieces):
-        reach = max(reach, position, *(last[name] for name in piece.free if name in last))
-        if reach == position:
-            yield tuple(pieces[start : position + 1])
-            start = position + 1

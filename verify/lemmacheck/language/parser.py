@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import Any, cast
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
@@ -11,7 +12,23 @@ from lemmacheck.language.errors import FormulaError, Span
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.hints import character_hint, token_hint
 from lemmacheck.language.spelling import plain_name, plain_signs
-from lemmacheck.language.tree import Call, Definition, Element, Expr, Formula, Name, Number, Range, Reduce
+from lemmacheck.language.tree import (
+    AND,
+    APPLY,
+    COORDINATE,
+    GIVEN,
+    Call,
+    Definition,
+    Element,
+    Expr,
+    Formula,
+    Kind,
+    Lambda,
+    Name,
+    Number,
+    Range,
+    Reduce,
+)
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 200
@@ -23,7 +40,7 @@ _WORDS = (*FUNCTIONS, "sum", "prod", "min", "max", "diff", "forall", "ln", "neg"
 
 
 def parse_formula(text: str) -> Formula:
-    return cast(Formula, _parse(text, "formula"))
+    return _formula(_parse(text, "formula"), (len(text), len(text) + 1))
 
 
 def parse_definition(text: str) -> Definition:
@@ -34,9 +51,21 @@ def parse_expression(text: str) -> Expr:
     return cast(Expr, _parse(text, "sum"))
 
 
-def parse_declaration(text: str) -> tuple[str, tuple[Expr, Expr] | None]:
-    """The type of a variable, and the bounds if it is a sequence."""
-    return cast(tuple[str, tuple[Expr, Expr] | None], _parse(text, "declaration"))
+def parse_declaration(text: str) -> tuple[str, tuple[tuple[Expr, Expr], ...]]:
+    """The type of a variable, and the bounds of each index if it is a family."""
+    return cast(tuple[str, tuple[tuple[Expr, Expr], ...]], _parse(text, "declaration"))
+
+
+def as_expression(written: Formula | Expr) -> Expr:
+    """A formula as one node, whose value is its truth."""
+    if not isinstance(written, Formula):
+        return written
+    pairs = zip(written.relations, pairwise(written.terms), strict=True)
+    links = [Call(relation.replace("in", "∈"), sides, span=_span(*sides)) for relation, sides in pairs] or written.terms
+    node = links[0] if len(links) == 1 else Call(AND, tuple(links), span=_span(*links))
+    for over in reversed(written.ranges):
+        node = Reduce("forall", over, node, span=node.span)
+    return limit_depth(node)
 
 
 def limit_depth(node: Expr) -> Expr:
@@ -72,6 +101,28 @@ def _span(*parts: Token | Expr) -> Span:
     return spans[0][0], spans[-1][1]
 
 
+def _formula(written: Formula | Expr, end: Span) -> Formula:
+    """Only a call can stand without a relation, since it may be a property."""
+    if isinstance(written, Formula):
+        return written
+    if isinstance(written, Call) and written.function.isidentifier() and written.function not in _WORDS:
+        return Formula((), (written,), ())
+    raise FormulaError("the formula ends too soon", end, "Expected a relation such as `<=`.")
+
+
+def _bound(written: Expr) -> str:
+    if not isinstance(written, Name):
+        raise FormulaError("only a plain name can be bound here", written.span, "Write it as in sum(i=1..n, a[i]).")
+    return written.name
+
+
+def _for_each(names: tuple[str, ...], kind: Kind, inner: Formula, span: Span, *within: Expr) -> Formula:
+    node = as_expression(inner)
+    for name in reversed(names):
+        node = limit_depth(Call("forall", (Lambda(Name(name, kind=kind), node), *within), span=span))
+    return Formula((), (node,), ())
+
+
 def _word(token: Token) -> str:
     """A name or a sign, in the one spelling that the tree uses."""
     if token.type != "NAME":
@@ -96,11 +147,22 @@ class _Build(Transformer[Token, Any]):
     def name(self, token: Token) -> Expr:
         return Name(_word(token), span=_span(token))
 
-    def element(self, name: Token, index: Expr, close: Token) -> Expr:
-        return limit_depth(Element(_word(name), index, span=_span(name, close)))
+    def element(self, name: Token, *rest: Any) -> Expr:
+        index = rest[0] if len(rest) == 2 else Call(",", rest[:-1], span=_span(*rest[:-1]))
+        return limit_depth(Element(_word(name), index, span=_span(name, rest[-1])))
+
+    def coordinate(self, *parts: Any) -> Expr:
+        return limit_depth(Call(COORDINATE, parts[:-1], span=_span(*parts)))
+
+    def application(self, function: Expr, argument: Expr, close: Token) -> Expr:
+        return limit_depth(Call(APPLY, (function, argument), span=_span(function, close)))
 
     def call(self, name: Token, *rest: Any) -> Expr:
-        return limit_depth(Call(_SYNONYMS.get(name, _word(name)), rest[:-1], span=_span(name, rest[-1])))
+        args = tuple(map(as_expression, rest[:-1]))
+        return limit_depth(Call(_SYNONYMS.get(name, _word(name)), args, span=_span(name, rest[-1])))
+
+    def conditional(self, name: Token, body: Formula | Expr, bar: Token, time: Expr, close: Token) -> Expr:
+        return self.call(name, Call(GIVEN, (as_expression(body), time), span=_span(bar)), close)
 
     def reduce(self, name: Token, over: Range, body: Expr, close: Token) -> Expr:
         return limit_depth(Reduce(_word(name), over, body, span=_span(name, close)))
@@ -117,8 +179,8 @@ class _Build(Transformer[Token, Any]):
     def bracketed(self, inside: Expr, _close: Token) -> Expr:
         return inside
 
-    def range(self, index: Token, _equals: Token, lo: Expr, hi: Expr) -> Range:
-        return Range(_word(index), lo, hi)
+    def range(self, index: Expr, _equals: Token, lo: Expr, hi: Expr) -> Range:
+        return Range(_bound(index), lo, hi)
 
     def chain(self, *parts: Any) -> Formula:
         return Formula((), parts[::2], tuple(map(_word, parts[1::2])))
@@ -135,7 +197,21 @@ class _Build(Transformer[Token, Any]):
     def finite(self, *members: Expr) -> Expr:
         return Call("{}", members, span=_span(*members))
 
-    def forall(self, over: Range, inner: Formula, _close: Token) -> Formula:
+    def bound(self, *names: Expr) -> tuple[str, ...]:
+        return tuple(map(_bound, names))
+
+    def forall_of_type(self, word: Token, names: tuple[str, ...], kind: Token, inner: Any, close: Token) -> Formula:
+        if kind not in (Kind.VECTOR, Kind.REAL):
+            advice = "Write forall(u: vector, ...), forall(s: real, ...) or forall(i=1..n, ...)."
+            raise FormulaError(f"`forall` cannot range over `{kind}`", _span(kind), advice)
+        return _for_each(names, Kind(kind), _formula(inner, _span(close)), _span(word, close))
+
+    def forall_in(self, word: Token, names: tuple[str, ...], _in: Token, within: Expr, *rest: Any) -> Formula:
+        inner, close = rest
+        return _for_each(names, Kind.VECTOR, _formula(inner, _span(close)), _span(word, close), within)
+
+    def forall(self, _word: Token, over: Range, written: Formula | Expr, close: Token) -> Formula:
+        inner = _formula(written, _span(close))
         if len(inner.ranges) >= MAX_DEPTH:
             raise FormulaError(f"nested more than {MAX_DEPTH} operations deep")
         return replace(inner, ranges=(over, *inner.ranges))
@@ -143,12 +219,16 @@ class _Build(Transformer[Token, Any]):
     def define_name(self, name: Token, _equals: Token, body: Expr) -> Definition:
         return Definition(_word(name), body)
 
-    def define_elements(self, name: Token, at: Expr | Range, _close: Token, _equals: Token, body: Expr) -> Definition:
-        return Definition(_word(name), body, at=at)
+    def define_elements(self, name: Token, *rest: Any) -> Definition:
+        *across, at, _close, _equals, body = rest
+        return Definition(_word(name), body, at=at, across=across[0] if across else None)
 
     def define_function(self, name: Token, *rest: Any) -> Definition:
         return Definition(_word(name), rest[-1], parameters=tuple(map(_word, rest[:-3])))
 
-    def declaration(self, *parts: Any) -> tuple[str, tuple[Expr, Expr] | None]:
-        *words, lo, hi, _close = parts
-        return " ".join(words), None if lo is None else (lo, hi)
+    def bounds(self, lo: Expr, hi: Expr) -> tuple[Expr, Expr]:
+        return lo, hi
+
+    def declaration(self, *parts: Any) -> tuple[str, tuple[tuple[Expr, Expr], ...]]:
+        words = [part for part in parts if isinstance(part, Token) and part.type == "NAME"]
+        return " ".join(words), tuple(part for part in parts if isinstance(part, tuple))

@@ -17,12 +17,12 @@ def relations(formula: Formula, has_infinity: bool = True) -> Iterator[Relation]
     for (left, right), relation in zip(pairwise(formula.terms), formula.relations, strict=True):
         for subject in left.args if isinstance(left, Call) and left.function == "," else (left,):
             if relation == "in" and isinstance(right, Call):
-                yield from _membership(subject, right, has_infinity)
+                yield from membership(subject, right, has_infinity)
             else:
                 yield subject, relation, right
 
 
-def _membership(subject: Expr, members: Call, has_infinity: bool) -> Iterator[Relation]:
+def membership(subject: Expr, members: Call, has_infinity: bool) -> Iterator[Relation]:
     if members.function == "{}":
         distances: list[Expr] = [Call("-", (subject, member)) for member in members.args]
         yield reduce(lambda a, b: Call("*", (a, b)), distances), "=", number(0)

@@ -10,26 +10,53 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
-from lemmacheck.language.tree import Call, Expr, Kind, Range, Reduce, walk
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Number, Range, Reduce, walk
 
 Value = int | Fraction | tuple[Fraction, ...]
-Input = Mapping[str, Value]
-"""An exact value for every variable. A sequence runs from its lower bound to its upper bound."""
+Input = Mapping[str, Any]
+"""An exact value for every variable. A sequence runs from its lower bound to its upper bound.
+
+Numbers and their sequences are a `Value`. Further indices and coordinates nest more tuples, a random variable has a
+value for each path, and `objects.py` has the rest.
+"""
+
+Bounds = tuple[Expr, Expr]
+
+DIM = Name("dim", kind=Kind.INT)
+TRUE = Number(Fraction(1), kind=Kind.INT)
+PATH, PROBABILITIES = "path number", "path probabilities"  # no variable has a space in its name
+
+_BEYOND_NUMBERS = frozenset({"if", "integral", "series"})
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A number; with `bounds`, a sequence of reals; or a vector, which is given by that many numbers."""
+    """With `bounds`, it is a family. So is a vector in a setting, which is given by that many numbers."""
 
     name: str
     kind: Kind
-    bounds: tuple[Expr, Expr] | None = None
+    bounds: Bounds | None = None
+    across: Bounds | None = None  # of the first of two indices
+    is_random: bool = False
+
+    @property
+    def shape(self) -> tuple[Bounds, ...]:
+        return tuple(bounds for bounds in (self.across, self.bounds) if bounds)
+
+    @property
+    def is_plain(self) -> bool:
+        """It is a number, or a sequence of reals."""
+        return not (self.across or self.is_random) and self.kind in ((Kind.REAL,) if self.bounds else ("int", "real"))
 
 
 @dataclass(frozen=True)
 class Link:
-    """One relation, claimed for all values of the indices in `ranges`, outermost first."""
+    """One relation, claimed for all values of the indices in `ranges`, outermost first, and on every path.
+
+    A property, or a `forall` over vectors or reals, is a truth on the left that equals `TRUE`.
+    """
 
     ranges: tuple[Range, ...]
     left: Expr
@@ -66,14 +93,20 @@ class Piece:
     sequence: str
     over: Range
     body: Expr
+    across: Range | None = None  # the first of two indices; the ends of `over` may depend on it
+
+    @property
+    def ranges(self) -> tuple[Range, ...]:
+        return (self.across, self.over) if self.across else (self.over,)
 
     @property
     def expressions(self) -> tuple[Expr, ...]:
-        return (self.over.lo, self.over.hi, self.body)
+        return (*(end for over in self.ranges for end in (over.lo, over.hi)), self.body)
 
     @cached_property
     def free(self) -> frozenset[str]:
-        return Reduce("sum", self.over, self.body).free
+        inner = Reduce("sum", self.over, self.body)
+        return (Reduce("sum", self.across, inner) if self.across else inner).free
 
 
 Stage = tuple[Piece, ...]
@@ -106,11 +139,47 @@ class Statement:
         return frozenset(node.function for node in walk(*self.expressions) if isinstance(node, Call))
 
     @cached_property
+    def has_objects(self) -> bool:
+        """It is about more than numbers and their sequences, and no setting supplies that."""
+        if self.setting:
+            return False
+        if not all(variable.is_plain for variable in self.variables) or any(piece.across for piece in self.pieces):
+            return True
+        return self.has_vectors or bool(self.functions & {"E", "forall", "uniform", "independent"})
+
+    @cached_property
+    def has_vectors(self) -> bool:
+        """So `dim` is their dimension. Matrices, functions, operators and sets count too."""
+        return not self._kinds <= {Kind.INT, Kind.REAL, Kind.TRUTH}
+
+    @cached_property
+    def has_matrices(self) -> bool:
+        return Kind.MATRIX in self._kinds
+
+    @cached_property
+    def _kinds(self) -> set[Kind]:
+        nodes = (node.parameter if isinstance(node, Lambda) else node for node in walk(*self.expressions))
+        return {node.kind for node in nodes} | {variable.kind for variable in self.variables}
+
+    @cached_property
+    def is_elementary(self) -> bool:
+        """It has no objects, cases, integrals or series."""
+        return not (self.has_objects or self.functions & _BEYOND_NUMBERS)
+
+    @cached_property
+    def random(self) -> frozenset[str]:
+        """The variables and sequences that may differ from path to path."""
+        names = frozenset(variable.name for variable in self.variables if variable.is_random)
+        while more := {piece.sequence for piece in self.pieces if is_random(piece.body, names)} - names:
+            names |= more
+        return names
+
+    @cached_property
     def ranges(self) -> tuple[Range, ...]:
         """Every range in the statement, the bounds of its sequences included."""
         return (
-            *(Range(v.name, *v.bounds) for v in self.variables if v.bounds),
-            *(piece.over for piece in self.pieces),
+            *(Range(v.name, *bounds) for v in self.variables for bounds in v.shape),
+            *(over for piece in self.pieces for over in piece.ranges),
             *(over for link in (*self.links, *self.hypotheses) for over in link.ranges),
             *(node.over for node in walk(*self.expressions) if isinstance(node, Reduce)),
         )
@@ -121,8 +190,12 @@ class Statement:
 
         One input then holds an instance of the claim for each of its prefixes.
         """
+        if self.random:  # a conditional mean knows the later elements too
+            return None
         ends = frozenset().union(*(over.hi.free for over in self.ranges))
         starts = [v.bounds[0] for v in self.variables if v.bounds] + [piece.over.lo for piece in self.pieces]
+        starts += [end for v in self.variables for end in v.across or ()] + [DIM] * self.has_objects
+        starts += [end for piece in self.pieces if piece.across for end in (piece.across.lo, piece.across.hi)]
         shaping = frozenset().union(
             *(start.free for start in starts), *(piece.body.free - {piece.over.index} for piece in self.pieces)
         )
@@ -130,3 +203,15 @@ class Statement:
         if self.setting:
             lengths = [name for name in lengths if name == "T"]
         return lengths[0] if lengths else None
+
+
+def is_random(node: Expr, names: frozenset[str]) -> bool:
+    """It reads one of the random names, and not only for its distribution."""
+    match node:
+        case _ if names.isdisjoint(node.free):
+            return False
+        case Call("E", (_,)) | Call("uniform" | "independent", _):
+            return False
+    if isinstance(node, Name) or (isinstance(node, Element) and node.sequence in names):
+        return True
+    return any(is_random(child, names) for child in node.children)

@@ -15,6 +15,10 @@ _T = TypeVar("_T")
 _CLOSED_ON_INTEGERS = frozenset({"+", "-", "*", "neg", "min", "max"})
 _OPERATORS = _CLOSED_ON_INTEGERS | {"/", "^"}
 
+# The functions that are written without a name: f[i](u), u[j], a conjunction, and E's bar.
+APPLY, COORDINATE, AND, GIVEN = "(.)", "[.]", "&", "|"
+RELATIONS = ("<", "<=", "=", "!=", ">=", ">")
+
 
 class _cached(Generic[_T]):
     """`functools.cached_property` without its lock, which in Python 3.11 costs more than most of these take."""
@@ -35,6 +39,11 @@ class Kind(StrEnum):
     VECTOR = "vector"
     POINT = "point"  # of the feasible set K
     INNER = "inner point"  # of K, at which the regulariser has a gradient
+    MATRIX = "matrix"
+    FUNCTION = "function"
+    OPERATOR = "operator"
+    SET = "set"
+    TRUTH = "truth"  # of a relation or a property; its value is 1 or 0
 
     @property
     def is_scalar(self) -> bool:
@@ -42,7 +51,7 @@ class Kind(StrEnum):
 
     def fits(self, wanted: Kind) -> bool:
         widening = (Kind.INT, Kind.REAL) if self.is_scalar else (Kind.INNER, Kind.POINT, Kind.VECTOR)
-        return wanted in widening[widening.index(self) :]
+        return wanted in widening[widening.index(self) :] if self in widening else wanted is self
 
 
 _SCALARS = frozenset({Kind.INT, Kind.REAL})
@@ -120,7 +129,7 @@ class Name(Node):
 
 @dataclass(frozen=True, eq=False)
 class Element(Node):
-    """`sequence[index]`."""
+    """`sequence[index]`. Two indices are the arguments of a call of `,`."""
 
     sequence: str
     index: Expr
@@ -132,6 +141,10 @@ class Element(Node):
     @_cached
     def free(self) -> frozenset[str]:
         return self.index.free | {self.sequence}
+
+    @property
+    def indices(self) -> tuple[Expr, ...]:
+        return self.index.args if isinstance(self.index, Call) and self.index.function == "," else (self.index,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,14 +174,17 @@ class Range:
 
 @dataclass(frozen=True, eq=False)
 class Reduce(Node):
-    """`sum`, `prod`, `min` or `max` of `body` over a range. The prover also has `argmin` and `argmax`."""
+    """`sum`, `prod`, `min` or `max` of `body` over a range. The prover also has `argmin` and `argmax`.
+
+    A `forall` over a range, inside an expression, is the `prod` of a truth.
+    """
 
     function: str
     over: Range
     body: Expr
 
     def __post_init__(self) -> None:
-        kind = self.body.kind if self.body.kind.is_scalar else Kind.VECTOR
+        kind = Kind.VECTOR if self.body.kind.fits(Kind.VECTOR) else self.body.kind
         self.__dict__["kind"] = Kind.INT if self.function in ("argmin", "argmax") else kind
 
     @property
@@ -180,14 +196,40 @@ class Reduce(Node):
         return self.over.lo.free | self.over.hi.free | (self.body.free - {self.over.index})
 
 
-Expr = Number | Name | Element | Call | Reduce
+@dataclass(frozen=True, eq=False)
+class Lambda(Node):
+    """A function of one parameter: a `let` function as an object, or the body of a form that binds a name.
+
+    Those forms are `vector(dim, L)`, `integral(lo, hi, L)`, `series(lo, L)`, `forall(L)` and `forall(L, set)`.
+    """
+
+    parameter: Name
+    body: Expr
+
+    def __post_init__(self) -> None:
+        self.__dict__["kind"] = Kind.OPERATOR if self.body.kind is Kind.VECTOR else Kind.FUNCTION
+
+    @property
+    def children(self) -> tuple[Expr, ...]:
+        return (self.body,)
+
+    @_cached
+    def free(self) -> frozenset[str]:
+        return self.body.free - {self.parameter.name}
+
+    def at(self, argument: Expr) -> Expr:
+        return substitute(self.body, {self.parameter.name: argument})
+
+
+Expr = Number | Name | Element | Call | Reduce | Lambda
 
 
 @dataclass(frozen=True)
 class Formula:
     """A chain `terms[0] relations[0] terms[1] ...` under any number of `forall` ranges, outermost first.
 
-    In a shorthand, the first term may be a call of `,`; and after `in` stands a call of a pair of brackets.
+    In a shorthand, the first term may be a call of `,`; and after `in` stands a call of a pair of brackets, or a
+    set. A property, and a `forall` over vectors or reals, is one term without relations.
     """
 
     ranges: tuple[Range, ...]
@@ -203,6 +245,7 @@ class Definition:
     body: Expr
     at: Expr | Range | None = None
     parameters: tuple[str, ...] = ()
+    across: Expr | Range | None = None  # the first of two indices
 
 
 def number(value: int | Fraction) -> Number:
@@ -213,9 +256,13 @@ def call(function: str, *args: Expr) -> Call:
     return Call(function, args)
 
 
+def element(sequence: str, *indices: Expr, kind: Kind = Kind.REAL) -> Element:
+    return Element(sequence, indices[0] if len(indices) == 1 else Call(",", indices), kind=kind)
+
+
 def _result(function: str, kinds: set[Kind]) -> Kind:
     if not kinds <= _SCALARS:
-        return Kind.VECTOR
+        return Kind.MATRIX if kinds <= {*_SCALARS, Kind.MATRIX} else Kind.VECTOR
     whole = "on integers" if function in _CLOSED_ON_INTEGERS else function in FUNCTIONS and FUNCTIONS[function].whole
     return Kind.INT if whole == "always" or (whole == "on integers" and Kind.REAL not in kinds) else Kind.REAL
 
@@ -247,6 +294,8 @@ def map_children(node: Expr, change: Callable[[Expr], Expr]) -> Expr:
             return Call(node.function, tuple(map(change, node.args)), kind=node.kind, span=node.span)
         case Reduce(_, over, body):
             return replace(node, over=Range(over.index, change(over.lo), change(over.hi)), body=change(body))
+        case Lambda(parameter, body):
+            return Lambda(parameter, change(body))
     return node
 
 
@@ -265,6 +314,10 @@ def substitute(node: Expr, values: Mapping[str, Expr]) -> Expr:
             return replace(
                 node, over=renamed, body=substitute(body, {**values, over.index: Name(index, kind=Kind.INT)})
             )
+        case Lambda(parameter, body):
+            incoming = frozenset().union(*(value.free for value in values.values()))
+            own = Name(fresh(parameter.name, incoming | node.free), kind=parameter.kind)
+            return Lambda(own, substitute(body, {**values, parameter.name: own}))
     return map_children(node, lambda child: substitute(child, values))
 
 

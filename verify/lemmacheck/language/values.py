@@ -1,13 +1,13 @@
-"""Exact inputs as text and JSON, and back."""
+"""Exact numbers as text and back, and inputs as JSON."""
 
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from lemmacheck.language.errors import InputError
-from lemmacheck.language.statement import Input, Statement, Value
-from lemmacheck.language.tree import Kind
+from lemmacheck.language.statement import Input
 
 MAX_DIGITS = 100_000
 
@@ -36,40 +36,32 @@ def read_number(text: str) -> Fraction | None:
     return Fraction(Decimal(match[1])) / denominator
 
 
-def input_json(input: Input) -> dict[str, Any]:
-    return {
-        name: list(map(number_text, v)) if isinstance(v, tuple) else v if _is_short_integer(v) else number_text(v)
-        for name, v in input.items()
-    }
-
-
-def _is_short_integer(value: Value) -> bool:
-    """Python neither writes nor reads a JSON number of more than 4,300 digits, so a longer one goes as a string."""
-    return isinstance(value, int) and abs(value) < _TOO_LONG
-
-
-def read_input(place: str, statement: Statement, written: Any) -> Input:
-    names = [variable.name for variable in statement.variables]
-    if not isinstance(written, dict) or written.keys() != set(names):
-        raise InputError(f"{place}: should give exactly the variables {', '.join(names)}")
-    input: dict[str, Value] = {}
-    for variable in statement.variables:
-        given, here = written[variable.name], f"{place}, {variable.name}"
-        if isinstance(given, list) != bool(variable.bounds):
-            raise InputError(f"{here}: should be {'a list' if variable.bounds else 'one number'}")
-        if variable.bounds:
-            input[variable.name] = tuple(_exact(here, element) for element in given)
-        elif variable.kind is not Kind.INT:
-            input[variable.name] = _exact(here, given)
-        elif (whole := _exact(here, given)).denominator == 1:
-            input[variable.name] = whole.numerator
-        else:
-            raise InputError(f"{here}: should be an integer")
-    return input
-
-
-def _exact(place: str, given: Any) -> Fraction:
-    exact = Fraction(given) if type(given) is int else read_number(given) if isinstance(given, str) else None
-    if exact is None:
+def exact(place: str, given: Any) -> Fraction:
+    found = Fraction(given) if type(given) is int else read_number(given) if isinstance(given, str) else None
+    if found is None:
         raise InputError(f'{place}: {str(given)[:40]} should be an integer, or a string such as "1/3" or "2.5e-9"')
-    return exact
+    return found
+
+
+def numbers_in(value: Any) -> Iterator[int | Fraction]:
+    """At any depth; but not those of a function, an operator or a set."""
+    for part in value if isinstance(value, tuple) else (value,):
+        if isinstance(part, tuple):
+            yield from numbers_in(part)
+        elif isinstance(part, int | Fraction):
+            yield part
+
+
+def input_json(input: Input) -> dict[str, Any]:
+    return {name: _json(value) for name, value in input.items()}
+
+
+def _json(value: Any) -> Any:
+    if isinstance(value, int | Fraction):
+        # Python neither writes nor reads a JSON number of more than 4,300 digits, so a longer one goes as a string.
+        return value if isinstance(value, int) and abs(value) < _TOO_LONG else number_text(value)
+    if isinstance(value, tuple):
+        return list(map(_json, value))
+    if isinstance(value, str):
+        return value
+    return {key: _json(part) for key, part in value.written().items() if part is not None}

@@ -118,7 +118,7 @@ def _declarations(variables: Mapping[str, str]) -> Iterator[Markup]:
     for text, group in groupby(variables, key=variables.__getitem__):
         names, (kind, bounds) = list(group), _declaration(text)
         if bounds:
-            yield from (_markup(notation.declaration(name, kind, bounds)) for name in names)
+            yield from (_markup(notation.declaration(name, kind, bounds[-1])) for name in names)
         else:
             yield from (_markup(notation.declarations(names[k : k + 5], kind)) for k in range(0, len(names), 5))
 

@@ -91,8 +91,7 @@ def vocabulary(
         if arrow:
             meanings[name] = Signature(tuple(map(Kind, parameters.split(", "))), Kind(result))
         elif "[" in declaration:
-            kind, bounds = parse_declaration(declaration)
-            assert bounds is not None
+            kind, (bounds,) = parse_declaration(declaration)
             meanings[name], ranges[name] = SequenceOf(Kind(kind)), bounds
         else:
             meanings[name] = Name(name, kind=Kind(declaration))

@@ -57,6 +57,7 @@ def expression(node: Expr) -> Box:
         case Call("^", (base, exponent)):
             box = expression(base)
             return raised(box if _takes_exponent(base, box) else fence(box), _script(exponent))
+    assert isinstance(node, Call)
     return _application(node.function, [expression(arg) for arg in node.args])
 
 

@@ -1,7 +1,23 @@
 """A tree as text that parses back to the same tree."""
 
+from collections.abc import Iterable
+
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Name, Number, Range, Reduce
+from lemmacheck.language.tree import (
+    AND,
+    APPLY,
+    COORDINATE,
+    RELATIONS,
+    Call,
+    Element,
+    Expr,
+    Kind,
+    Lambda,
+    Name,
+    Number,
+    Range,
+    Reduce,
+)
 
 SUM, PRODUCT, SIGNED, POWER, ATOM = range(5)
 
@@ -20,7 +36,7 @@ def text(node: Expr, at_least: int = SUM) -> str:
 
 
 def link_text(link: Link) -> str:
-    written = f"{text(link.left)} {link.relation} {text(link.right)}"
+    written = text(link.left) + f" {link.relation} {text(link.right)}" * (link.left.kind is not Kind.TRUTH)
     for over in reversed(link.ranges):
         written = f"forall({_range(over)}, {written})"
     return written
@@ -32,10 +48,12 @@ def _bare(node: Expr) -> str:
             return node.text or str(value)
         case Name(name) | Call(name, ()):
             return name
-        case Element(sequence, index):
-            return f"{sequence}[{text(index)}]"
+        case Element(sequence, _):
+            return f"{sequence}[{_listed(node.indices)}]"
         case Reduce(function, over, body):
-            return f"{function}({_range(over)}, {text(body)})"
+            return f"{'forall' if body.kind is Kind.TRUTH else function}({_range(over)}, {text(body)})"
+        case Lambda(parameter, body):
+            return f"{parameter.name} -> {text(body)}"
         case Call("neg", (operand,)):
             return f"-{text(operand, SIGNED)}"
         case Call("^", (base, exponent)):
@@ -44,7 +62,35 @@ def _bare(node: Expr) -> str:
             return f"{text(left)} {sign} {text(right, PRODUCT)}"
         case Call("*" | "/" as sign, (left, right)):
             return f"{text(left, PRODUCT)}{sign}{text(right, POWER)}"
-    return f"{node.function}({', '.join(map(text, node.args))})"
+    return _form(node) or f"{node.function}({_listed(node.args)})"
+
+
+def _form(node: Call) -> str | None:
+    """The calls that are not written as a name with its arguments."""
+    match node.function, node.args:
+        case function, (whole, *rest) if function in (APPLY, COORDINATE):
+            return text(whole, ATOM) + function.replace(".", _listed(rest))
+        case relation, (left, right) if relation in (*RELATIONS, "in") and node.kind is Kind.TRUTH:
+            return f"{text(left)} {relation} {text(right)}"
+        case function, parts if function == AND:
+            return " and ".join(map(text, parts))
+        case "0 vector" | "0 matrix" | "identity" as name, _ if not node.kind.is_scalar:
+            return name.split()[0]
+        case "E", (body, *time):
+            return f"{'P' if body.kind is Kind.TRUTH else 'E'}({' | '.join(map(text, (body, *time)))})"
+        case "vector", (_, Lambda(Name(j), body)):
+            return f"vector({j}, {text(body)})"
+        case "integral", (lo, hi, Lambda(Name(s), body)):
+            return f"integral({_range(Range(s, lo, hi))}, {text(body)})"
+        case "series", (lo, Lambda(Name(k), body)):
+            return f"sum({k}={text(lo)}..inf, {text(body)})"
+        case "forall", (Lambda(u, body), *within):
+            return f"forall({u.name}{f' in {text(within[0])}' if within else f': {u.kind}'}, {text(body)})"
+    return None
+
+
+def _listed(nodes: Iterable[Expr]) -> str:
+    return ", ".join(map(text, nodes))
 
 
 def _range(over: Range) -> str:

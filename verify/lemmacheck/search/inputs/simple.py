@@ -53,7 +53,7 @@ def slots(input: Input) -> Iterator[Slot]:
 
 
 def get(input: Input, slot: Slot) -> Fraction | int:
-    value = input[slot[0]]
+    value: Value = input[slot[0]]
     return value[slot[1] or 0] if isinstance(value, tuple) else value
 
 

@@ -7,31 +7,31 @@ so nested prefix sums, and a statement read at every prefix of its input, cost t
 from __future__ import annotations
 
 import operator
-from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from copy import copy
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from heapq import merge
-from itertools import product, repeat
-from typing import Any, TypeVar
+from itertools import count, product, repeat
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from lemmacheck.language.statement import Input, Stage, Statement, Value
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Number, Range, Reduce, walk
+from lemmacheck.language.tree import AND, Call, Element, Expr, Kind, Lambda, Name, Number, Range, Reduce, walk
 from lemmacheck.language.values import number_text
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
 from lemmacheck.settings.scene import MAX_COINS, Numbers, Scene
 from lemmacheck.trusted.judge.deadline import check_time
-from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, NoValue, Reals, Undefined, Unsettled
+from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, TRUE_ORDERS, NoValue, Reals, Undefined, Unsettled
 from lemmacheck.typeset.text import text
 
 MAX_TERMS = 3_000_000
 
 T = TypeVar("T")
 Thunk = Callable[[], Any]
-Table = dict[int, Any]  # a sequence's elements; for one without a value, the reason
+Table = dict[Any, Any]  # a sequence's elements; for one without a value, the reason
 
 
 class Evaluation:
@@ -45,26 +45,76 @@ class Evaluation:
         self._fixed = self._variables.keys() - {statement.horizon}
         self._compiled: dict[Expr, Thunk] = {}
         self._tables: dict[str, Table] = {}
-        self._pending = deque(statement.stages)
+        self._pending = list(statement.stages)
         self._broken: dict[str, NoValue] = {}  # sequences whose very range has no value
         self._terms = 0
+        self._bound: dict[str, Any] = {}  # the parameters that are not integers
+        self._calls = count()
+        self._outer: Self | None = None
 
     def value(self, node: Expr) -> Thunk:
         if node not in self._compiled:
-            self._compiled[node] = self._compile(node)
+            outer = self._outer if self._outer and node.free.isdisjoint(self._bound) else None
+            self._compiled[node] = outer.value(node) if outer else self._compile(node)
         return self._compiled[node]
+
+    def function(self, node: Lambda) -> Callable[[Any], Any]:
+        name, is_index = node.parameter.name, self._is_index(node.parameter)
+        if not is_index:
+            self._bound.setdefault(name, None)
+        body = self.value(node.body)
+
+        def applied(argument: Any) -> Any:
+            check_time()
+            with self.binding({node.parameter: argument}):
+                return body()
+
+        return applied
+
+    @contextmanager
+    def binding(self, arguments: Mapping[Name, Any]) -> Iterator[None]:
+        """An integer parameter is an index. For any other, `integers` holds the number of the call, to remember by."""
+        indices = {p.name: self.integers.get(p.name, 0) for p in arguments}
+        others = {p.name: self._bound.get(p.name) for p in arguments if not self._is_index(p)}
+        for parameter, argument in arguments.items():
+            self.integers[parameter.name] = next(self._calls) if parameter.name in others else argument
+            if parameter.name in others:
+                self._bound[parameter.name] = argument
+        try:
+            yield
+        finally:
+            self.integers.update(indices)
+            self._bound.update(others)
+
+    def _is_index(self, parameter: Name) -> bool:
+        return parameter.kind is Kind.INT and parameter.name not in self._bound
+
+    def lifted(self, reals: Any, *parameters: Name) -> Self:
+        """An evaluation whose functions take wider numbers, such as polynomials. They must mix with this one's.
+
+        An integer parameter takes them only if it is named here.
+        """
+        wider = copy(self)
+        wider.reals, wider._outer, wider._compiled = reals, self, {}
+        wider._bound = dict.fromkeys(parameter.name for parameter in parameters)
+        return wider
+
+    def relates(self, relation: str, kind: Kind, left: Any, right: Any) -> bool | None:
+        """None if it is not certain."""
+        order = self.reals.compare(left, right)
+        return None if order is None else order in TRUE_ORDERS[relation]
 
     def integer(self, node: Expr) -> Callable[[], int]:
         integers = self.integers
         match node:
             case Number(constant) if constant.denominator == 1:
                 return lambda: constant.numerator
-            case Name(name) if node.kind is Kind.INT:
+            case Name(name) if node.kind is Kind.INT and name not in self._bound and name not in self.statement.random:
                 return lambda: integers[name]
             case Call(sign, (left, right)) if sign in RING and node.kind is Kind.INT:
                 combine, a, b = RING[sign], self.integer(left), self.integer(right)
                 return lambda: combine(a(), b())
-        return _applied(self.reals.integer, [self.value(node)], node)
+        return applied_to(self.reals.integer, [self.value(node)], node)
 
     def span(self, lo: Expr, hi: Expr) -> range:
         return range(self.integer(lo)(), self.integer(hi)() + 1)
@@ -141,6 +191,9 @@ class Evaluation:
             case Number(constant):
                 exact = self.reals.number(constant)
                 return lambda: exact
+            case Name(name) if name in self._bound:
+                bound = self._bound
+                return lambda: bound[name]
             case Name(name) if node.kind is Kind.INT:
                 number, integers = self.reals.number, self.integers
                 return lambda: number(integers[name])
@@ -154,12 +207,29 @@ class Evaluation:
                 return self._reduction(node)
             case Call("E", (body,)):
                 return self._remembered(node, self._expectation(body))
+            case Call("if", parts):
+                condition, a, b = map(self.value, parts)
+                return lambda: a() if condition() != 0 else b()
+            case Call() if node.kind is Kind.TRUTH:
+                return self._truth(node)
+            case Call("integral" | "series", _):
+                return applied_to(_out_of_reach, [], node)
+        assert isinstance(node, Call)
         args = [self.value(arg) for arg in node.args]
         if node.function not in self.reals.operations:
             function = self.scene.functions[node.function]
-            return self._remembered(node, _applied(lambda *a: self._accept(function(*a)), args, node))
-        applied = _applied(self._operation(node), args, node)
+            return self._remembered(node, applied_to(lambda *a: self._accept(function(*a)), args, node))
+        applied = applied_to(self._operation(node), args, node)
         return applied if node.free - self._fixed else self._remembered(node, applied)
+
+    def _truth(self, node: Call) -> Thunk:
+        def truth(*values: Any) -> Any:
+            holds = 0 not in values if node.function == AND else self.relates(node.function, node.args[0].kind, *values)
+            if holds is None:
+                raise Unsettled("its sides are too close to tell apart")
+            return self.reals.number(int(holds))
+
+        return applied_to(truth, list(map(self.value, node.args)), node)
 
     def _operation(self, node: Call) -> Callable[..., Any]:
         if node.function == "sqrt" and never_negative(node.args[0]):
@@ -200,7 +270,7 @@ class Evaluation:
 
     def _reduction(self, node: Reduce) -> Thunk:
         sign = {"sum": "+", "prod": "*"}.get(node.function, node.function)
-        combine = self.reals.operations[sign] if node.kind.is_scalar else operator.add
+        combine = self.reals.operations[sign] if node.kind is not Kind.VECTOR else operator.add
         folded = self.fold(node.over, node.body.free, self.value(node.body), combine)
 
         def reduction() -> Any:
@@ -209,7 +279,7 @@ class Evaluation:
             if node.function in ("min", "max"):
                 raise Undefined(f"{text(node)}: the range is empty")
             empty = self.reals.number(int(node.function == "prod"))
-            return empty if node.kind.is_scalar else self.scene.values["centre"] * empty
+            return empty if node.kind is not Kind.VECTOR else self.scene.values["centre"] * empty
 
         return reduction
 
@@ -228,8 +298,10 @@ class Evaluation:
 
     def _table(self, name: str) -> Table:
         """A defined sequence is computed when it is first needed, so that a false hypothesis can spare the work."""
-        while any(piece.sequence == name for stage in self._pending for piece in stage):
-            stage = self._pending.popleft()
+        if self._outer:
+            return self._outer._table(name)
+        while stage := next((s for s in self._pending if any(piece.sequence == name for piece in s)), None):
+            self._pending.remove(stage)
             try:
                 self._define(stage)
             except NoValue as fault:
@@ -296,13 +368,17 @@ def never_negative(node: Expr) -> bool:
     match node:
         case Number(constant):
             return constant >= 0
-        case Call("abs" | "sqrt" | "exp", _):
+        case Call("abs" | "sqrt" | "exp" | "norm", _):
             return True
         case Call("^", (base, exponent)):
             return (isinstance(exponent, Number) and exponent.value % 2 == 0) or never_negative(base)
         case Call("max", args):
             return any(map(never_negative, args))
-        case Call("+" | "*" | "/" | "min" | "E", args):
+        case Call("E", (body, *_)):
+            return never_negative(body)
+        case Call("dot", (a, b)):
+            return a == b
+        case Call("+" | "*" | "/" | "min", args):
             return all(map(never_negative, args))
         case Reduce(_, _, body):
             return never_negative(body)
@@ -316,7 +392,11 @@ def _averages_itself(stage: Stage) -> bool:
     return any(piece.sequence in free for free in averaged for piece in stage)
 
 
-def _applied(function: Callable[..., Any], args: list[Thunk], node: Expr) -> Thunk:
+def _out_of_reach() -> None:
+    raise Unsettled("it is out of reach")
+
+
+def applied_to(function: Callable[..., Any], args: list[Thunk], node: Expr) -> Thunk:
     def applied() -> Any:
         values = [arg() for arg in args]
         try:

@@ -16,8 +16,9 @@ from typing import Any
 from flint import arb, fmpq, fmpz
 
 from lemmacheck.language.functions import FUNCTIONS, Function
+from lemmacheck.trusted.judge import spectra
 from lemmacheck.trusted.judge.deadline import check_time
-from lemmacheck.trusted.judge.reals import SAFE_ROOT, Undefined, Unsettled, within_domain
+from lemmacheck.trusted.judge.reals import MATRIX_ROOT, SAFE_ROOT, SPECTRUM, Undefined, Unsettled, within_domain
 from mirrorprox.arithmetic import Balls
 
 Real = Any  # fmpq or arb; the library's annotations do not let the two mix
@@ -47,6 +48,9 @@ class Exact:
 
     @cached_property
     def operations(self) -> Mapping[str, Callable[..., Real]]:
+        return self._operations()
+
+    def _operations(self) -> dict[str, Callable[..., Any]]:
         accept = self.accept
         return {
             "+": lambda a, b: accept(a + b),
@@ -57,6 +61,8 @@ class Exact:
             "neg": operator.neg,
             **{name: within_domain(function, self._function(function), self) for name, function in FUNCTIONS.items()},
             SAFE_ROOT: self._safe_root,
+            SPECTRUM: spectra.extremes,
+            MATRIX_ROOT: lambda matrix: spectra.root(matrix, self.bits),
             "max": lambda *args: reduce(self._larger, args),
             "min": lambda *args: -reduce(self._larger, map(operator.neg, args)),
         }

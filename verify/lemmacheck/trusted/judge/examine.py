@@ -6,11 +6,15 @@ from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
-from lemmacheck.language.statement import Input, Link, Statement
+from lemmacheck.language.statement import PATH, PROBABILITIES, Input, Link, Statement, is_random
+from lemmacheck.language.tree import Range, number
 from lemmacheck.language.values import number_text
-from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.trusted.judge import measures
+from lemmacheck.trusted.judge.admission import flaw
+from lemmacheck.trusted.judge.following import evaluation_of
+from lemmacheck.trusted.judge.objects import ObjectEvaluation
 from lemmacheck.trusted.judge.reading import Finding, Reading
-from lemmacheck.trusted.judge.reals import TRUE_ORDERS, NoValue, Reals, Undefined
+from lemmacheck.trusted.judge.reals import NoValue, Reals, Undefined
 from lemmacheck.typeset.text import link_text
 
 
@@ -46,7 +50,7 @@ class Examination:
 
     def __init__(self, statement: Statement, input: Input, reals: Reals) -> None:
         self.statement, self.reals = statement, reals
-        self.evaluation = Evaluation(statement, input, reals)
+        self.evaluation = evaluation_of(statement, input, reals)
         self._relations: dict[tuple[Link, bool], Callable[[], _Instance | None]] = {}
 
     def readings(self) -> tuple[Reading, ...]:
@@ -71,17 +75,23 @@ class Examination:
         finding, at, sides, cause, ratio, slack = self._instance(link, measured=True)
         if link.asymptotic and finding is Finding.VIOLATED:  # it hides a constant, which is not known
             finding = Finding.SATISFIED
-        left, right = self.reals.show(*sides) if sides else ("", "")
-        is_rough = finding is Finding.VIOLATED and any(self.reals.estimate(side) is None for side in sides or ())
+        left, right = measures.show(self.reals, link, *sides) if sides else ("", "")
+        is_rough = finding is Finding.VIOLATED and None in self._estimates(link, sides) and link.left.kind.is_scalar
         return Reading(finding, at, left, right, ratio, slack, cause, admitted=True, is_rough=is_rough)
 
     def sides(self, link: Link) -> tuple[Finding, float | None, float | None]:
         instance = self._instance(link, measured=True)
-        left, right = map(self.reals.estimate, instance.sides) if instance.sides else (None, None)
-        return instance.finding, left, right
+        return instance.finding, *self._estimates(link, instance.sides)
+
+    def _estimates(self, link: Link, sides: tuple[Any, Any] | None) -> tuple[float | None, float | None]:
+        if sides is None or not link.left.kind.is_scalar:
+            return None, None
+        return self.reals.estimate(sides[0]), self.reals.estimate(sides[1])
 
     @cached_property
     def _misshapen(self) -> Reading | None:
+        if isinstance(self.evaluation, ObjectEvaluation):
+            return flaw(self.evaluation)
         for variable in self.statement.variables:
             given = self.evaluation.input[variable.name]
             if variable.bounds and isinstance(given, tuple):
@@ -103,10 +113,16 @@ class Examination:
     def _instance(self, link: Link, measured: bool) -> _Instance:
         try:
             if (link, measured) not in self._relations:
-                self._relations[link, measured] = self._relation(link, 0, measured)
+                self._relations[link, measured] = self._relation(self._on_every_path(link), 0, measured)
             return self._relations[link, measured]() or _Instance(Finding.SATISFIED)
         except NoValue as fault:
             return _no_value(fault)
+
+    def _on_every_path(self, link: Link) -> Link:
+        if not any(is_random(node, self.statement.random) for node in link.expressions):
+            return link
+        paths = Range(PATH, number(1), number(len(self.evaluation.input[PROBABILITIES])))
+        return replace(link, ranges=(paths, *link.ranges))
 
     def _relation(self, link: Link, depth: int, measured: bool) -> Callable[[], _Instance | None]:
         """The link's ranges from this depth inwards; None if they hold no instance."""
@@ -135,24 +151,16 @@ class Examination:
 
     def _comparison(self, link: Link, measured: bool) -> Callable[[], _Instance]:
         left, right = self.evaluation.value(link.left), self.evaluation.value(link.right)
-        compare, true_orders = self.reals.compare, TRUE_ORDERS[link.relation]
+        relates, kind = self.evaluation.relates, link.left.kind
 
         def comparison() -> _Instance:
             sides = left(), right()
-            order = compare(*sides)
-            finding = (
-                Finding.UNSETTLED if order is None else Finding.SATISFIED if order in true_orders else Finding.VIOLATED
-            )
-            measures = self._measures(link, *sides) if measured else ()
-            return _Instance(finding, self._indices(link, len(link.ranges)), sides, "", *measures)
+            holds = relates(link.relation, kind, *sides)
+            finding = Finding.UNSETTLED if holds is None else Finding.SATISFIED if holds else Finding.VIOLATED
+            tightness = measures.tightness(self.reals, link, *sides) if measured else ()
+            return _Instance(finding, self._indices(link, len(link.ranges)), sides, "", *tightness)
 
         return comparison
-
-    def _measures(self, link: Link, left: Any, right: Any) -> tuple[float | None, float | None]:
-        smaller, larger = (right, left) if link.relation in (">", ">=") else (left, right)
-        reals = self.reals
-        has_ratio = link.is_inequality and reals.compare(larger, reals.number(0)) == 1
-        return reals.estimate(smaller / larger) if has_ratio else None, reals.estimate(larger - smaller)
 
     def _indices(self, link: Link, depth: int) -> tuple[tuple[str, int], ...]:
         return tuple((over.index, self.evaluation.integers[over.index]) for over in link.ranges[:depth])

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 
 from lemmacheck.language.statement import Input, Statement
+from lemmacheck.language.values import numbers_in
 from lemmacheck.trusted.judge.deadline import is_late
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.examine import Examination
 from lemmacheck.trusted.judge.reading import Finding, Reading
+from lemmacheck.trusted.judge.sharing import Sharing
 
 FIRST_BITS = 192
 MAX_BITS = 65_536
@@ -32,7 +33,7 @@ def attempts(statement: Statement, input: Input, tries: int) -> Iterator[tuple[R
 
 
 def read(statement: Statement, input: Input, bits: int) -> tuple[Reading, ...]:
-    reals = _exact(bits)
+    reals = Sharing(bits) if statement.has_objects else _exact(bits)
     with reals.arithmetic.working():
         return tuple(replace(reading, bits=bits) for reading in Examination(statement, input, reals).readings())
 
@@ -46,7 +47,7 @@ def _first_bits(statement: Statement, input: Input) -> int:
 def _precisions(first: int, input: Input) -> Iterator[int]:
     yield first
     # To see past 1 + x at x = 1e-1000 takes several times as many bits as x has.
-    numbers = (x for value in input.values() for x in (value if isinstance(value, tuple) else [Fraction(value)]))
+    numbers = numbers_in(tuple(input.values()))
     bits = 3 * (first + max((max(x.numerator.bit_length(), x.denominator.bit_length()) for x in numbers), default=0))
     while bits < MAX_BITS:
         yield bits

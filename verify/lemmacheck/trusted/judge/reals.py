@@ -13,6 +13,9 @@ from mirrorprox.arithmetic import Arithmetic
 SAFE_ROOT = "safe root"
 """The operation `sqrt`, where the form of its argument shows that it is not negative."""
 
+SPECTRUM, MATRIX_ROOT = "least and greatest eigenvalue", "root of a matrix"
+"""Operations on a symmetric matrix, which for the second is positive semidefinite."""
+
 RING: Mapping[str, Callable[..., Any]] = {"+": operator.add, "-": operator.sub, "*": operator.mul, "neg": operator.neg}
 
 TRUE_ORDERS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}

@@ -1,0 +1,1 @@
+"""Functions, operators and sets: their values, and which properties they really have."""
