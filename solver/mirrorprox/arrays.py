@@ -63,5 +63,5 @@ def require_count(name: str, count: Any) -> None:
 
 def require(broken: Any, message: str) -> None:
     """Raise ValueError if a requirement is certainly broken anywhere in the batch."""
-    if np.any(broken):
+    if broken is not False and np.any(broken):  # NumPy is slow to read a plain False
         raise ValueError(message)

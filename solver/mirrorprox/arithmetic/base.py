@@ -108,11 +108,16 @@ def elementwise(method: Callable[..., Any]) -> Callable[..., Any]:
     """Lift a method on single numbers to arrays. Arguments pass through `number`, so no plain int comes back."""
 
     def lifted(self: Arithmetic, *arguments: Any) -> Any:
-        def single(*values: Any) -> Any:
-            return method(self, *map(self.number, values))
-
-        if len(arguments) == 1 and hasattr(arguments[0], "_mpf_"):
-            return single(*arguments)  # NumPy takes longer to wrap a lone number than most methods take
-        return np.frompyfunc(single, len(arguments), 1)(*arguments)
+        number = self.number
+        if len(arguments) == 1 and _is_lone(x := arguments[0]):
+            return method(self, number(x))
+        if len(arguments) == 2 and _is_lone(x := arguments[0]) and _is_lone(y := arguments[1]):
+            return method(self, number(x), number(y))
+        return np.frompyfunc(lambda *values: method(self, *map(number, values)), len(arguments), 1)(*arguments)
 
     return lifted
+
+
+def _is_lone(value: Any) -> bool:
+    """NumPy takes longer to wrap one of these than most methods take."""
+    return type(value).__name__ in ("mpf", "arb", "fmpq", "int", "Fraction")

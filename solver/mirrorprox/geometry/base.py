@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from mirrorprox.arithmetic import Arithmetic, Multiprecision
-from mirrorprox.arrays import Scalar, Vector, dense, require, require_count
+from mirrorprox.arrays import Scalar, Vector, dense, require_count
 
 FIFTY_DIGITS = Multiprecision()
 
@@ -38,12 +38,10 @@ class Geometry(ABC):
     def parameter(self, name: str, values: Any, *shape: int) -> Any:
         """Numbers in this geometry's arithmetic and layout; `shape` is what precedes the batch axes."""
         array = self._numbers(name, dense(values))
-        found, batch = np.shape(array)[: len(shape)], np.shape(array)[len(shape) :]
-        missing = self.batch_axes - len(batch)
-        require(
-            found != shape or missing < 0,
-            f"{name} has shape {np.shape(array)}; expected {shape} and at most {self.batch_axes} batch axes",
-        )
+        whole = np.shape(array)
+        found, batch = whole[: len(shape)], whole[len(shape) :]
+        if found != shape or (missing := self.batch_axes - len(batch)) < 0:
+            raise ValueError(f"{name} has shape {whole}; expected {shape} and at most {self.batch_axes} batch axes")
         return array.reshape(shape + (1,) * missing + batch) if shape else array
 
     def _numbers(self, name: str, values: Any) -> Any:

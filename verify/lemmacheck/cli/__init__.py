@@ -1,5 +1,6 @@
 """The command line: how it starts, and how it ends. Heavy imports wait until a command needs them."""
 
+import gc
 import signal
 import sys
 import traceback
@@ -8,12 +9,13 @@ import warnings
 from lemmacheck.cli.codes import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED
 from lemmacheck.cli.outlets import protect
 from lemmacheck.language.errors import InputError, InputWarning
-from lemmacheck.workers.process import RECURSION_LIMIT, Failed, Lost
+from lemmacheck.workers.process import COLLECTIONS, RECURSION_LIMIT, Failed, Lost
 from lemmacheck.workers.shortage import shortage
 
 
 def main() -> None:
     sys.setrecursionlimit(RECURSION_LIMIT)
+    gc.set_threshold(*COLLECTIONS)
     output, _ = protect("stdout"), protect("stderr")
     on_termination = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a time limit ends a run as Ctrl-C does
     try:

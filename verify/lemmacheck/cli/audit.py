@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
+from lemmacheck.audit.executors import AUDITOR
 from lemmacheck.cli.options import AsJson, Jobs, Only, Scheduler, Seconds, Seed
 from lemmacheck.cli.running import auditing, budget_from, save_page
+from lemmacheck.workers.pool import warm_up
 
 
 def audit(
@@ -22,6 +24,9 @@ def audit(
     seconds: Seconds = None,
 ) -> None:
     """Audit a whole paper, and write DIR/index.html, DIR/findings.md and DIR/certificates."""
+    if scheduler is None:
+        warm_up(AUDITOR)
+
     from lemmacheck.files.claims import claim_files
     from lemmacheck.files.manifest import read_paper
     from lemmacheck.files.papers import bundled_paper, load

@@ -58,22 +58,22 @@ def range_conditions(scope: Scope, over: Range) -> Iterator[Condition]:
 def conditions(scope: Scope, *roots: Expr) -> Iterator[Condition]:
     """What must hold for the roots to have values, innermost first."""
     seen: set[Expr] = set()
-
-    def visit(node: Expr) -> Iterator[Condition]:
-        if node in seen:
-            return
-        seen.add(node)
-        if isinstance(node, Reduce):
-            yield from link_conditions(scope, Link((node.over,), node.body, "=", node.body))
-        elif is_expectation(node):
-            yield from conditions(scope.on_every_run, *node.children)
-        else:
-            for child in node.children:
-                yield from visit(child)
-        yield from _own_conditions(scope, node)
-
     for root in roots:
-        yield from visit(root)
+        yield from _unseen_conditions(scope, root, seen)
+
+
+def _unseen_conditions(scope: Scope, node: Expr, seen: set[Expr]) -> Iterator[Condition]:
+    if node in seen:
+        return
+    seen.add(node)
+    if isinstance(node, Reduce):
+        yield from link_conditions(scope, Link((node.over,), node.body, "=", node.body))
+    elif is_expectation(node):
+        yield from conditions(scope.on_every_run, *node.children)
+    else:
+        for child in node.children:
+            yield from _unseen_conditions(scope, child, seen)
+    yield from _own_conditions(scope, node)
 
 
 def _own_conditions(scope: Scope, node: Expr) -> Iterator[Condition]:

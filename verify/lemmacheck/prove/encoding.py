@@ -4,7 +4,9 @@ Z3's own division, roots and powers have conventions that are not ours, so they 
 wherever its relation has a value. An unknown for a term with no value can always be given one that meets the axioms.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from math import ceil, lcm
 
 from lemmacheck.language.statement import Link
@@ -19,21 +21,22 @@ MAX_DEGREE = 64
 _RELATIONS = {sign: relation for relation, sign in SIGNS.items()}
 
 
-class Linear:
-    """Each monomial is an unknown of its own, of which only the sign is known."""
-
+class Encoding(ABC):
     def __init__(self, algebra: Algebra) -> None:
         self.algebra = algebra
-        self._unknowns: dict[Monomial, str] = {}
-        self._preamble: list[str] = []
+        self._axioms: list[str] = []  # with the declarations
 
-    @property
-    def preamble(self) -> str:
-        """Declarations and axioms for all that has been encoded."""
-        return "".join(self._preamble)
+    @abstractmethod
+    def preamble(self, links: Iterable[Link]) -> str:
+        """Declarations and axioms for these links, which have been encoded."""
+
+    @abstractmethod
+    def _monomial(self, monomial: Monomial) -> str: ...
 
     def implication(self, conditions: Sequence[Link], link: Link) -> str:
-        return f"(=> (and true {' '.join(map(self.relation, conditions))}) {self.relation(link)})"
+        if not conditions:
+            return self.relation(link)
+        return f"(=> (and {' '.join(map(self.relation, conditions))}) {self.relation(link)})"
 
     def relation(self, link: Link) -> str:
         if link.ranges:
@@ -47,17 +50,11 @@ class Linear:
     def _side(self, p: Polynomial) -> str:
         return f"(+ 0.0 0.0 {' '.join(f'(* {_literal(c)} {self._monomial(m)})' for m, c in p.items())})"
 
-    def _monomial(self, monomial: Monomial) -> str:
-        if monomial and monomial not in self._unknowns:
-            sign = self.algebra.signs.of_term(monomial)
-            self._unknowns[monomial] = self._declare(sign, self._is_whole({monomial: 1}))
-        return self._unknowns.get(monomial, "1.0")
-
     def _declare(self, sign: Sign, whole: bool = False) -> str:
-        name = f"u{len(self._preamble)}"
+        name = f"u{len(self._axioms)}"
         integer = f"(declare-const i{name} Int)(define-fun {name} () Real (to_real i{name}))"
         axiom = f"(assert {_compared(name, _RELATIONS[sign])})" if sign in _RELATIONS else ""
-        self._preamble.append((integer if whole else f"(declare-const {name} Real)") + axiom)
+        self._axioms.append((integer if whole else f"(declare-const {name} Real)") + axiom)
         return name
 
     def _is_whole(self, p: Polynomial) -> bool:
@@ -68,7 +65,31 @@ class Linear:
         )
 
 
-class Nonlinear(Linear):
+class Linear(Encoding):
+    """Each monomial is an unknown of its own, of which only the sign is known. One encoding serves many queries."""
+
+    def __init__(self, algebra: Algebra) -> None:
+        super().__init__(algebra)
+        self._unknowns: dict[Monomial, tuple[str, str]] = {(): ("1.0", "")}  # the name, and its declaration
+        self._relations: dict[Link, tuple[str, list[str]]] = {}  # the formula, and the declarations that it needs
+
+    def preamble(self, links: Iterable[Link]) -> str:
+        return "".join(dict.fromkeys(chain.from_iterable(self._relations[link][1] for link in links)))
+
+    def relation(self, link: Link) -> str:
+        if (found := self._relations.get(link)) is None:
+            formula = super().relation(link)
+            found = self._relations[link] = formula, [self._unknowns[m][1] for m in self.algebra.difference(link)]
+        return found[0]
+
+    def _monomial(self, monomial: Monomial) -> str:
+        if (found := self._unknowns.get(monomial)) is None:
+            name = self._declare(self.algebra.signs.of_term(monomial), self._is_whole({monomial: 1}))
+            found = self._unknowns[monomial] = name, self._axioms[-1]
+        return found[0]
+
+
+class Nonlinear(Encoding):
     """Each atom is an unknown, and so is its root. Denominators are cleared, and integers are taken for reals."""
 
     def __init__(self, algebra: Algebra, links: Iterable[Link]) -> None:
@@ -79,9 +100,12 @@ class Nonlinear(Linear):
         for link in links:
             self._survey(algebra.difference(link))
 
+    def preamble(self, links: Iterable[Link]) -> str:
+        return "".join(self._axioms)
+
     def relation(self, link: Link) -> str:
         if self._is_whole(p := self.algebra.difference(link)):
-            self._preamble.append("(assert (or (<= {0} (- 1.0)) (= {0} 0.0) (>= {0} 1.0)))".format(self._side(p)))
+            self._axioms.append("(assert (or (<= {0} (- 1.0)) (= {0} 0.0) (>= {0} 1.0)))".format(self._side(p)))
         return super().relation(link)
 
     def _survey(self, p: Polynomial) -> None:
@@ -117,11 +141,11 @@ class Nonlinear(Linear):
             elif inner is None:
                 self._bases[atom] = self._declare(sign)
                 if self.algebra.atoms.trees[atom].kind is Kind.INT:
-                    self._preamble.append("(assert (>= (* {0} {0}) {0}))".format(self._bases[atom]))
+                    self._axioms.append("(assert (>= (* {0} {0}) {0}))".format(self._bases[atom]))
             elif below := self._denominator(inner):
                 self._bases[atom] = name = self._declare(frozenset())
                 top, bottom = self._side(inner), self._monomial(below)
-                self._preamble.append(f"(assert (or (= {bottom} 0.0) (= (* {name} {bottom}) {top})))")
+                self._axioms.append(f"(assert (or (= {bottom} 0.0) (= (* {name} {bottom}) {top})))")
             else:
                 self._bases[atom] = self._side(inner)
         return self._bases[atom]
@@ -130,9 +154,7 @@ class Nonlinear(Linear):
         base = self._base(atom)
         if atom not in self._roots:
             self._roots[atom] = name = self._declare(NON_NEGATIVE)
-            self._preamble.append(
-                f"(assert (or (< {base} 0.0) (= (* {' '.join([name] * self._orders[atom])}) {base})))"
-            )
+            self._axioms.append(f"(assert (or (< {base} 0.0) (= (* {' '.join([name] * self._orders[atom])}) {base})))")
         return self._roots[atom]
 
 

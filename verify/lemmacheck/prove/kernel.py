@@ -139,6 +139,11 @@ class Attempt:
             proofs.append(proof)
         return proofs
 
+    def close(self) -> None:
+        """What it has kept points back to it. To free that at once takes less work than to leave it to `gc`."""
+        self._kept.clear()
+        self._results.clear()
+
     def once(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
         if key not in self._kept:
             self._kept[key] = compute()

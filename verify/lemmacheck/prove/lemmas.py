@@ -5,10 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import is_
 
 from lemmacheck.language.names import BUILT_IN
 from lemmacheck.language.statement import Link, Variable
-from lemmacheck.language.tree import Element, Expr, Kind, Name, Range, Reduce, fresh, map_children, substitute, walk
+from lemmacheck.language.tree import (
+    Call,
+    Element,
+    Expr,
+    Kind,
+    Name,
+    Range,
+    Reduce,
+    fresh,
+    map_children,
+    substitute,
+    walk,
+)
 from lemmacheck.prove.proof import Premise, Proof
 from lemmacheck.prove.scope import Fact, Scope
 from lemmacheck.prove.terms import Head, has_expectation, head, relate
@@ -128,6 +141,9 @@ class _Substitution:
             case Reduce(_, over, body):
                 renamed, inside = self._enter(over, body.free)
                 return replace(node, over=renamed, body=inside(body))
+            case Call(_, args):  # what does not change stays the same object, which every cache then finds at once
+                new = tuple(map(self, args))
+                return node if all(map(is_, new, args)) else Call(node.function, new, kind=node.kind)
         return map_children(node, self)
 
     def link(self, link: Link) -> Link:

@@ -18,6 +18,9 @@ MAX_NODES = 1_200  # in all the instances of one lemma that are looked at
 
 _ODD = ("norm", "dual")  # their arguments are known only up to sign
 
+Matches = dict[tuple[Expr, Expr], list[tuple[str, Expr]]]
+"""For a part of a lemma and a term, the values of unknowns that give the one the shape of the other."""
+
 
 class Pool:
     """The terms that have been met, with all their parts. The earlier one was met, the more it counts."""
@@ -40,9 +43,9 @@ class Pool:
         return node.free <= self.scope.names
 
 
-def bindings(lemma: Lemma, pool: Pool) -> Iterator[Binding]:
-    """The likeliest first."""
-    votes = _Votes(lemma, pool)
+def bindings(lemma: Lemma, pool: Pool, matches: Matches) -> Iterator[Binding]:
+    """The likeliest first. `matches` may be kept for this lemma, wherever the scope has the same names."""
+    votes = _Votes(lemma, pool, matches)
     choices = [votes.candidates(name, kind) for name, kind in lemma.unknowns.items()]
     ranks = sorted(islice(product(*(range(len(choice)) for choice in choices)), 2_000), key=sum)
     link = lemma.fact.link
@@ -53,8 +56,8 @@ def bindings(lemma: Lemma, pool: Pool) -> Iterator[Binding]:
 class _Votes:
     """Wherever a part of the lemma has the shape of a term, the values that it would take get that many votes."""
 
-    def __init__(self, lemma: Lemma, pool: Pool) -> None:
-        self.lemma, self.pool, self.unknowns = lemma, pool, lemma.unknowns
+    def __init__(self, lemma: Lemma, pool: Pool, matches: Matches) -> None:
+        self.lemma, self.pool, self.unknowns, self.matches = lemma, pool, lemma.unknowns, matches
         self.votes: dict[str, dict[Expr, float]] = defaultdict(dict)
         link = lemma.fact.link
         for pattern in walk(link.left) if lemma.fact.defines else walk(link.left, link.right):
@@ -117,10 +120,13 @@ class _Votes:
             self._vote(pattern, term, {}, self.pool.weights[term])
 
     def _vote(self, pattern: Expr, term: Expr, bound: Mapping[str, str], weight: float) -> None:
-        found: list[tuple[str, Expr]] = []
-        if self._match(pattern, term, bound, found):
-            for name, value in found:
-                self.votes[name][value] = self.votes[name].get(value, 0) + weight * pattern.size
+        if (found := self.matches.get((pattern, term))) is None or bound:
+            found = []
+            found = found if self._match(pattern, term, bound, found) else []
+            if not bound:
+                self.matches[pattern, term] = found
+        for name, value in found:
+            self.votes[name][value] = self.votes[name].get(value, 0) + weight * pattern.size
 
     def _match(self, pattern: Expr, term: Expr, bound: Mapping[str, str], found: list[tuple[str, Expr]]) -> bool:
         match pattern, term:

@@ -83,4 +83,5 @@ def _multiplied(fact: Fact, factor: Monomial, evidence: Evidence) -> list[Fact]:
     relation = link.relation if algebra.signs.of_term(factor) == POSITIVE else WEAKENED[link.relation]
     multiplier = algebra.atoms.tree({factor: polynomial.constant(1)[()]})
     product = replace(map_sides(link, lambda side: call("*", multiplier, side)), relation=relation)
-    return [Fact(f"{fact.reason}, times {text(multiplier)}", product, tuple(dict.fromkeys(when)), fact.proof)]
+    written = evidence.attempt.once((text, multiplier), lambda: text(multiplier))
+    return [Fact(f"{fact.reason}, times {written}", product, tuple(dict.fromkeys(when)), fact.proof)]

@@ -1,7 +1,9 @@
 """The prover's entry points. Call them in a process that can be killed: Z3 does not always keep to its limits."""
 
+import gc
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -62,6 +64,19 @@ def contradiction(statement: Statement, seconds: float | None = None) -> Proof |
     return result if isinstance(result, Proof) else None
 
 
+@contextmanager
+def _without_gc() -> Iterator[None]:
+    """An attempt keeps nearly all that it makes until it is closed, so a search for garbage would find nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_gc()
 def _persist(
     run: Callable[[Link, Admission, Attempt], Outcome],
     statement: Statement,
@@ -86,6 +101,7 @@ def _persist(
                     outcomes[link] = outcome
                 if isinstance(outcome, Proof) or not (budget.seconds_left and (budget.fell_short or admission.open)):
                     waiting.remove(link)
+            attempt.close()
         except RecursionError:
             break
         if not waiting:

@@ -10,7 +10,7 @@ from lemmacheck.prove.factors import factors, fingerprint, opaque
 from lemmacheck.prove.instances import instantiate
 from lemmacheck.prove.kernel import Attempt, Goal, Reach
 from lemmacheck.prove.lemmas import Binding, Lemma
-from lemmacheck.prove.matching import Pool, bindings
+from lemmacheck.prove.matching import Matches, Pool, bindings
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.terms import relate
 
@@ -39,7 +39,8 @@ class Chooser:
 
     def instances(self, lemma: Lemma) -> Iterator[Fact]:
         goal, distinct = self.goal, dict[Hashable, Binding]()
-        for binding in bindings(lemma, self.pool):
+        matches = self.attempt.once((bindings, lemma, goal.scope.names), Matches)
+        for binding in bindings(lemma, self.pool, matches):
             distinct.setdefault(fingerprint(self._conclusion(lemma, binding), self.attempt.algebra), binding)
         fresh = {key: binding for key, binding in distinct.items() if (lemma, key) not in self._taken}
         scores = {key: score for key, binding in fresh.items() if (score := self._score(lemma, binding))}

@@ -19,10 +19,12 @@ NOISE = 1e-18  # relative; a smaller difference counts as a tie
 INDICES = (2, 3, 1)
 MAX_INDICES = 3
 
+_REALS = Rounded(DIGITS)
+
 
 class Samples:
     def __init__(self, statement: Statement, inputs: Sequence[Input]) -> None:
-        self._evaluations = [Evaluation(statement, input, Rounded(DIGITS)) for input in inputs]
+        self._evaluations = [Evaluation(statement, input, _REALS) for input in inputs]
         for evaluation in self._evaluations:
             evaluation.faults()  # this computes the sequences now, which would later disturb the indices
         self._given = set(statement.hypotheses)

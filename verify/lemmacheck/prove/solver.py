@@ -4,13 +4,14 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import z3
 
 from lemmacheck.language.statement import Link
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.algebra.polynomial import TooLarge
-from lemmacheck.prove.encoding import Linear, Nonlinear
+from lemmacheck.prove.encoding import Encoding, Linear, Nonlinear
 from lemmacheck.prove.scope import Fact
 
 # In Z3's own units of work, of which about a million take a second.
@@ -43,12 +44,34 @@ class Budget:
         self.fell_short |= self.is_spent
 
 
+class _Query(NamedTuple):
+    is_linear: bool
+    preamble: str
+    formulas: tuple[str, ...]
+    goal: str
+    is_tracked: bool = False
+
+    @property
+    def text(self) -> str:
+        wording = "(declare-const f{0} Bool)(assert (=> f{0} {1}))" if self.is_tracked else "(assert {1})"
+        facts = "".join(map(wording.format, range(len(self.formulas)), self.formulas))
+        return f"{self.preamble}{facts}(assert (not {self.goal}))"
+
+
+class _Answer(NamedTuple):
+    needed: Sequence[int] | None  # the positions of formulas from which the goal follows
+    is_settled: bool
+    work: int
+
+
 class Solver:
     """Each method returns facts from which the goal follows, or None. No link here has a `forall`."""
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self._counted = 0
+        self._encodings: dict[Algebra, Linear] = {}
+        self._answers: dict[_Query, _Answer] = {}
 
     @cached_property
     def _context(self) -> z3.Context:
@@ -56,49 +79,56 @@ class Solver:
         return z3.Context()
 
     def linear(self, algebra: Algebra, facts: Sequence[Fact], goal: Link) -> list[Fact] | None:
-        return self._entails(z3.SimpleSolver(ctx=self._context), Linear(algebra), facts, goal, SMT_WORK)
+        if algebra not in self._encodings:
+            self._encodings[algebra] = Linear(algebra)
+        return self._entails(self._encodings[algebra], facts, goal)
 
     def nonlinear(self, algebra: Algebra, facts: Sequence[Fact], goal: Link) -> list[Fact] | None:
-        links = [goal, *(link for fact in facts for link in (*fact.when, fact.link))]
+        return self._entails(Nonlinear(algebra, _links(facts, goal)), facts, goal)
 
-        def entails(tracked: bool) -> list[Fact] | None:
-            solver = z3.Tactic("qfnra-nlsat", self._context).solver()
-            solver.set(unsat_core=tracked)
-            return self._entails(solver, Nonlinear(algebra, links), facts, goal, NLSAT_WORK, tracked)
-
-        # Keeping track of the facts that are used makes a problem harder, so it is tried only to shorten a proof.
-        if (needed := entails(tracked=False)) is None or len(needed) <= 1:
-            return needed
-        return needed if (fewer := entails(tracked=True)) is None else fewer
-
-    def _entails(
-        self, solver: z3.Solver, encoding: Linear, facts: Sequence[Fact], goal: Link, work: int, tracked: bool = True
-    ) -> list[Fact] | None:
+    def _entails(self, encoding: Encoding, facts: Sequence[Fact], goal: Link) -> list[Fact] | None:
         self.budget.charge(QUERY_WORK + FACT_WORK * len(facts))
         try:
-            denial = f"(assert (not {encoding.relation(goal)}))"
-            formulas = [encoding.implication(fact.when, fact.link) for fact in facts]
+            wanted = encoding.relation(goal)
+            formulas = tuple(encoding.implication(fact.when, fact.link) for fact in facts)
         except TooLarge:
             return None
-        wording = "(declare-const f{0} Bool)(assert (=> f{0} {1}))" if tracked else "(assert {1})"
-        solver.from_string(encoding.preamble + "".join(map(wording.format, range(len(facts)), formulas)) + denial)
-        labels = [z3.Bool(f"f{k}", self._context) for k in range(len(facts) if tracked else 0)]
-        if self._check(solver, work, labels) != z3.unsat:
+        query = _Query(isinstance(encoding, Linear), encoding.preamble(_links(facts, goal)), formulas, wanted)
+        if (needed := self._needed(query)) is None:
             return None
-        needed = (int(label.decl().name()[1:]) for label in solver.unsat_core()) if tracked else range(len(facts))
-        return [facts[k] for k in sorted(needed)]
+        # Keeping track of the facts that are used makes a problem harder, so it is tried only to shorten a proof.
+        fewer = self._needed(query._replace(is_tracked=True)) if needed else None
+        return [facts[k] for k in (needed if fewer is None else fewer)]
 
-    def _check(self, solver: z3.Solver, work: int, assumptions: list[z3.BoolRef]) -> z3.CheckSatResult:
-        budget = self.budget
-        solver.set("rlimit", min(work * budget.effort, 2**31))
-        if (seconds := budget.seconds_left) is not None:
+    def _needed(self, query: _Query) -> Sequence[int] | None:
+        """A query that comes again is charged again, or else a search that goes round in circles would never end."""
+        answer = self._answers.get(query) or self._ask(query)
+        if answer.is_settled:
+            self._answers[query] = answer
+        self.budget.charge(answer.work)
+        self.budget.fell_short |= not answer.is_settled
+        return answer.needed
+
+    def _ask(self, query: _Query) -> _Answer:
+        context, count = self._context, len(query.formulas)
+        solver = z3.SimpleSolver(ctx=context) if query.is_linear else z3.Tactic("qfnra-nlsat", context).solver()
+        limit = (SMT_WORK if query.is_linear else NLSAT_WORK) * self.budget.effort
+        solver.set(unsat_core=query.is_tracked, rlimit=min(limit, 2**31))
+        if (seconds := self.budget.seconds_left) is not None:
             solver.set("timeout", min(1 + int(1000 * seconds), 2**31))
+        solver.from_string(query.text)
+        before = self._counted
         try:
-            answer = solver.check(*assumptions)
-            counted = int(solver.statistics().get_key_value("rlimit count"))  # over the life of the context
+            result = solver.check(*(z3.Bool(f"f{k}", context) for k in range(count if query.is_tracked else 0)))
+            self._counted = int(solver.statistics().get_key_value("rlimit count"))  # over the life of the context
         except z3.Z3Exception:
-            answer, counted = z3.unknown, self._counted + work * budget.effort
-        budget.charge(max(0, counted - self._counted))
-        budget.fell_short |= answer == z3.unknown
-        self._counted = counted
-        return answer
+            result, self._counted = z3.unknown, before + limit
+        work = max(0, self._counted - before)
+        if result != z3.unsat:
+            return _Answer(None, result == z3.sat, work)
+        used = (int(label.decl().name()[1:]) for label in solver.unsat_core()) if query.is_tracked else range(count)
+        return _Answer(sorted(used), True, work)
+
+
+def _links(facts: Sequence[Fact], goal: Link) -> list[Link]:
+    return [goal, *(link for fact in facts for link in (*fact.when, fact.link))]

@@ -64,10 +64,9 @@ Head = tuple[type, str]
 
 
 def head(term: Expr) -> Head | None:
-    match term:
-        case Call(name) | Reduce(name) | Element(name):
-            return type(term), name
-    return None
+    if isinstance(term, (Call, Reduce)):
+        return type(term), term.function
+    return (Element, term.sequence) if isinstance(term, Element) else None
 
 
 def is_expectation(node: Expr) -> bool:

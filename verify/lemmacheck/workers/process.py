@@ -19,6 +19,8 @@ from lemmacheck.workers.lifeline import tied
 from lemmacheck.workers.shortage import shortage
 
 RECURSION_LIMIT = 20_000  # trees may be 200 deep, and each level takes several calls
+# For `gc`. Young objects are swept while they are still in the processor's cache, and the old ones seldom.
+COLLECTIONS = (5_000, 150, 20)
 START = 120.0  # seconds for a worker's imports
 ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
@@ -168,7 +170,7 @@ class _Child:
 def serve(module: object) -> None:
     sys.setrecursionlimit(RECURSION_LIMIT)
     gc.freeze()  # the libraries stay for good, and looking through them for garbage is slow
-    gc.set_threshold(50_000, 20, 20)
+    gc.set_threshold(*COLLECTIONS)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get into the answers
     calls: SimpleQueue[Any] = SimpleQueue()

@@ -19,6 +19,9 @@ class Atoms:
         self.trees: list[Expr] = []
         self.inner: dict[int, Polynomial] = {}  # of the compound ones
         self._numbers: dict[Expr, int] = {}
+        # A tree that is built once is hashed once, and is found in every cache without a comparison.
+        self._terms: dict[tuple[Monomial, Rational], Expr] = {}
+        self._factors: dict[tuple[int, Rational], Expr] = {}
 
     def of(self, tree: Expr) -> int:
         if tree not in self._numbers:
@@ -50,12 +53,20 @@ class Atoms:
         return reduce(lambda a, b: call("-", a, b), taken[not added :], added or call("neg", taken[0]))
 
     def factor(self, atom: int, exponent: Rational) -> Expr:
-        base = self.trees[atom]
-        if 2 * exponent == 1:
-            return call("sqrt", base)
-        return base if exponent == 1 else call("^", base, exact(exponent))
+        if exponent == 1:
+            return self.trees[atom]
+        if (found := self._factors.get((atom, exponent))) is None:
+            base = self.trees[atom]
+            found = call("sqrt", base) if 2 * exponent == 1 else call("^", base, exact(exponent))
+            self._factors[atom, exponent] = found
+        return found
 
     def _term(self, monomial: Monomial, coefficient: Rational) -> Expr:
+        if (found := self._terms.get((monomial, coefficient))) is None:
+            found = self._terms[monomial, coefficient] = self._quotient(monomial, coefficient)
+        return found
+
+    def _quotient(self, monomial: Monomial, coefficient: Rational) -> Expr:
         top = [self.factor(atom, exponent) for atom, exponent in monomial if exponent > 0]
         bottom = [self.factor(atom, -exponent) for atom, exponent in monomial if exponent < 0]
         if coefficient.numerator != 1:

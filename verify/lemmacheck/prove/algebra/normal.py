@@ -5,6 +5,7 @@ value too. A vector is a polynomial with one vector in each term. Sums and `E` a
 symmetric, and norms are absolutely homogeneous.
 """
 
+import weakref
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -52,10 +53,14 @@ class Algebra:
     def __init__(self, scope: Scope, equations: Iterable[Fact] = ()) -> None:
         self._scope = scope = scope.on_every_run
         self.atoms = Atoms()
-        self.signs = Signs(self.atoms, self.form)
+        weak = weakref.proxy(self)  # a circle would leave all the forms to the garbage collector
+        self.signs = Signs(self.atoms, lambda node: weak.form(node))
         self._powers = Powers(self.atoms, self.signs)
         self._forms: dict[Expr, Polynomial] = {}
         self._expanded: dict[Expr, Polynomial] = {}
+        self._normals: dict[Expr, Expr] = {}
+        self._signs: dict[tuple[Expr, Expr, Bounds], Sign] = {}
+        self._dots: dict[tuple[Monomial, Monomial], Polynomial] = {}
         self._differences: dict[tuple[Expr, Expr], Polynomial] = {}
         self._bounds: dict[tuple[Fact, ...], Bounds] = {}
         self._definitions = scope.definitions(equations)
@@ -63,7 +68,7 @@ class Algebra:
         for sequence, sign in scope.signs_of_sequences():
             self.signs.sequences[sequence] = self.signs.sequences.get(sequence, SIGNS[sign]) & SIGNS[sign]
         self.signs.learn(self._bounds_from(scope.facts))
-        for known in (self._forms, self._expanded, self._differences, self._bounds):
+        for known in (self._forms, self._expanded, self._normals, self._dots, self._differences, self._bounds):
             known.clear()  # a normal form depends on the signs
 
     def form(self, node: Expr) -> Polynomial:
@@ -76,7 +81,9 @@ class Algebra:
         return found
 
     def normal(self, node: Expr) -> Expr:
-        return self.atoms.tree(self.form(node), node.kind.is_scalar)
+        if (found := self._normals.get(node)) is None:
+            found = self._normals[node] = self.atoms.tree(self.form(node), node.kind.is_scalar)
+        return found
 
     def difference(self, link: Link) -> Polynomial:
         if (found := self._differences.get(key := (link.left, link.right))) is None:
@@ -85,9 +92,11 @@ class Algebra:
 
     def truth(self, link: Link, scope: Scope) -> bool | None:
         """Whether a relation holds wherever it has a value in the scope, if that takes no solver to see."""
-        difference = self.difference(link)
-        sign = self.sign(link.left) if link.right == ZERO else self.signs.of(difference)
-        sign &= self._bounds_from(scope.facts).sign(difference)
+        bounds = self._bounds_from(scope.facts)
+        if (sign := self._signs.get(key := (link.left, link.right, bounds))) is None:
+            difference = self.difference(link)
+            sign = self.sign(link.left) if link.right == ZERO else self.signs.of(difference)
+            sign = self._signs[key] = sign & bounds.sign(difference)
         return True if sign <= SIGNS[link.relation] else False if sign.isdisjoint(SIGNS[link.relation]) else None
 
     def sign(self, node: Expr) -> Sign:
@@ -194,6 +203,11 @@ class Algebra:
         return single(self.atoms.of(call(function, *sorted(kept, key=lambda arg: sorted(self.form(arg).items())))))
 
     def _dot(self, first: Monomial, second: Monomial) -> Polynomial:
+        if (found := self._dots.get((first, second))) is None:
+            found = self._dots[first, second] = self._inner_product(first, second)
+        return found
+
+    def _inner_product(self, first: Monomial, second: Monomial) -> Polynomial:
         both = (*first, *second)
         u, v = (self.atoms.trees[atom] for atom, _ in sorted(both) if not self.atoms.trees[atom].kind.is_scalar)
         scalars = polynomial.product(*(single(*item) for item in both if self.atoms.trees[item[0]].kind.is_scalar))

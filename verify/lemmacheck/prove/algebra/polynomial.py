@@ -60,7 +60,13 @@ def scaled(p: Polynomial, coefficient: Rational, monomial: Monomial = ()) -> Pol
 
 
 def minus(p: Polynomial, q: Polynomial) -> Polynomial:
-    return total([p, scaled(q, -1)])
+    result = dict(p)
+    for monomial, coefficient in q.items():
+        if left := result.get(monomial, 0) - coefficient:
+            result[monomial] = left
+        else:
+            del result[monomial]
+    return result
 
 
 def product(*factors: Polynomial) -> Polynomial:

@@ -35,11 +35,13 @@ class Bounds:
         self._atoms = atoms
         self._lowest: dict[_Key, tuple[Rational, bool]] = {}  # a lower bound, and whether it is strict
         self._excluded: set[tuple[_Key, Rational]] = set()
+        self._monomials: frozenset[Monomial] = frozenset({()})  # nothing is known of a polynomial that has any other
 
     def extended(self, p: Polynomial, sign: Sign) -> Bounds:
         """These bounds, with one more."""
         wider = Bounds(self._atoms)
         wider._lowest, wider._excluded = dict(self._lowest), set(self._excluded)
+        wider._monomials = self._monomials.union(p)
         for side, signs in ((p, sign), (polynomial.scaled(p, -1), negated(sign))):
             if signs <= NON_NEGATIVE:
                 wider._record(side, 0 not in signs, chained=2)
@@ -48,6 +50,8 @@ class Bounds:
         return wider
 
     def sign(self, p: Polynomial) -> Sign:
+        if not self._monomials.issuperset(p):
+            return ANY
         possible, (key, threshold) = set(ANY), _split(p)
         for direction in (1, -1):
             if bound := self._lowest.get(key if direction > 0 else tuple((m, -c) for m, c in key)):
@@ -78,10 +82,12 @@ class Signs:
         self._bounds = Bounds(atoms)
         self.sequences: dict[str, Sign] = {}  # of every element
         self._found: dict[int, Sign] = {}
+        self._terms: dict[Monomial, Sign] = {}
 
     def learn(self, bounds: Bounds) -> None:
         self._bounds = bounds
         self._found.clear()
+        self._terms.clear()
 
     def of(self, p: Polynomial) -> Sign:
         terms = (self.of_term(monomial) if c > 0 else negated(self.of_term(monomial)) for monomial, c in p.items())
@@ -99,7 +105,10 @@ class Signs:
         return ANY
 
     def of_term(self, monomial: Monomial) -> Sign:
-        return reduce(multiplied, (_raised(self.of_atom(atom), exponent) for atom, exponent in monomial), POSITIVE)
+        if (sign := self._terms.get(monomial)) is None:
+            factors = (_raised(self.of_atom(atom), exponent) for atom, exponent in monomial)
+            sign = self._terms[monomial] = reduce(multiplied, factors, POSITIVE)
+        return sign
 
     def of_atom(self, atom: int) -> Sign:
         if atom not in self._found:
