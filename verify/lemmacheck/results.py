@@ -95,6 +95,7 @@ class Effort:
     reference_runs: int = 0  # runs of the 50-digit solver, each checked at every step and every prefix
     sizes: Mapping[str, int] = field(default_factory=dict)  # the largest value of each integer in a valid input
     seen: Mapping[str, frozenset[int]] = field(default_factory=dict)  # likewise every value, of a setting's integers
+    families: tuple[str, ...] = ()  # the kinds of functions, operators and sets that were tried, as short phrases
 
 
 @dataclass(frozen=True)

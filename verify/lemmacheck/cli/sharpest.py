@@ -12,13 +12,10 @@ from lemmacheck.cli.codes import INTERRUPTED, UNEXPECTED
 from lemmacheck.cli.running import finish
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.values import input_json
-from lemmacheck.report.terminal import guessed, printable
+from lemmacheck.report.terminal import example_lines, guessed, printable
 from lemmacheck.results import Budget
-from lemmacheck.settings.describe import describe
 from lemmacheck.workers.pool import LocalPool, outcome
 from lemmacheck.workers.process import Lost
-
-_SHOWN = 12
 
 
 def show_sharpest(claims: Sequence[Claim], name: str, budget: Budget, jobs: int | None, as_json: bool) -> int:
@@ -57,11 +54,7 @@ def _lines(estimate: Sharpest, mishap: str, is_timed: bool) -> Iterator[str]:
             yield "    The time may have been too short; try more `--seconds`."
         return
     yield f"estimate  {id}: {name} must be {_direction(estimate)} {float(estimate.value):.6g}"
-    values = input_json(example.input).items()
-    yield "    it fails at " + ", ".join(f"{variable} = {_short(value)}" for variable, value in values)
-    if rows := describe(estimate.claim.statement, example.input):
-        yield "    that is, " + "; ".join(f"{label}: {text}" for label, text in rows)
-    yield f"    left side {example.reading.left}, right side {example.reading.right}"
+    yield from (f"    {line}" for line in example_lines("it fails at", estimate.claim.statement, example))
     if estimate.settled:
         yield "    The search found no violation beyond that value. This is an estimate, not a proof."
     else:
@@ -84,9 +77,3 @@ def _data(estimate: Sharpest, mishap: str) -> dict[str, Any]:
 
 def _direction(estimate: Sharpest) -> str:
     return "at least" if estimate.at_least else "at most"
-
-
-def _short(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join([*map(_short, value[:_SHOWN]), *['…'] * (len(value) > _SHOWN)])}]"
-    return str(value) if len(str(value)) < 40 else f"{str(value)[:18]}…{str(value)[-18:]}"

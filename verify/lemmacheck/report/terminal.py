@@ -7,9 +7,10 @@ from lemmacheck.audit.certificates import Replay
 from lemmacheck.files.claims import FAULTS
 from lemmacheck.files.manifest import Paper, Role
 from lemmacheck.language.claim import Draft
-from lemmacheck.language.statement import Link, Statement, Value
-from lemmacheck.language.values import number_text
+from lemmacheck.language.statement import PATH, Link, Statement, Value
 from lemmacheck.prove.proof import Proof
+from lemmacheck.report.witness.account import Account, account
+from lemmacheck.report.witness.phrases import Table, exact_text, side_text, spelt
 from lemmacheck.results import LinkResult, Result, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.describe import describe, families
@@ -26,7 +27,6 @@ COLOURS = {
 
 _ROLES = dict(zip(Role, ("claims", "definitions", "restatements", "set aside"), strict=True))
 _SHOWN = 12
-_DIGITS = 44
 
 
 def headline(result: Result) -> str:
@@ -65,8 +65,11 @@ def details(result: Result) -> Iterator[str]:
 
 def covered(result: Result) -> str:
     """The families of problems that a search stood on, where a link was neither proved nor refuted."""
-    is_observed = any(link.verdict is Verdict.HELD for link in result.links)
-    return families(result.claim.statement, result.effort.seen) if is_observed else ""
+    if not any(link.verdict is Verdict.HELD for link in result.links):
+        return ""
+    if tried := result.effort.families:
+        return f"The search tried {'; '.join(tried)}."
+    return families(result.claim.statement, result.effort.seen)
 
 
 def guessed(draft: Draft) -> Iterator[str]:
@@ -111,6 +114,10 @@ def _link_lines(statement: Statement, link: Link, outcome: LinkResult) -> Iterat
 
 
 def example_lines(label: str, statement: Statement, example: Example) -> Iterator[str]:
+    if statement.has_objects:
+        yield from _account_lines(label, account(statement, example))
+        yield _sides(example.reading)
+        return
     hidden = ("geometry", "dimension", "geometry2", "dimension2", "radius", "problem") if statement.setting else ()
     supplied = VOCABULARIES[statement.setting].context.vars if statement.setting else {}
     shown = {n: v for n, v in example.input.items() if n not in hidden and not (n in supplied and v == 0)}
@@ -121,11 +128,27 @@ def example_lines(label: str, statement: Statement, example: Example) -> Iterato
     yield _sides(example.reading)
 
 
+def _account_lines(label: str, told: Account) -> Iterator[str]:
+    yield f"{label} {', '.join(map(spelt, told.given))}" if told.given else f"{label} this input:"
+    for paragraph in told.objects:
+        yield spelt(paragraph.phrase)
+        yield from _aligned(paragraph.table)
+    if told.computed:
+        yield f"then {', '.join(map(spelt, told.computed))}"
+    yield from _aligned(told.paths)
+
+
+def _aligned(table: Table | None) -> Iterator[str]:
+    rows = [list(map(spelt, table.head)), *table.rows] if table else []
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ("    " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
 def _sides(reading: Reading) -> str:
-    at = "".join(f"{name} = {_value(value)}: " for name, value in reading.at)
+    at = "".join(f"on path {k}: " if name == PATH else f"{name} = {_value(k)}: " for name, k in reading.at)
     if reading.cause:
         return f"{at}no value for {reading.cause}"
-    return f"{at}left side {reading.left}, right side {reading.right}"
+    return f"{at}left side {side_text(reading.left)}, right side {side_text(reading.right)}"
 
 
 def grouped(size: int) -> str:
@@ -136,5 +159,4 @@ def _value(value: Value) -> str:
     if isinstance(value, tuple):
         more = f", … ({len(value):,} in all)" if len(value) > _SHOWN else ""
         return f"[{', '.join(map(_value, value[:_SHOWN]))}{more}]"
-    text = number_text(value)
-    return text if len(text) <= _DIGITS else f"{text[:20]}…{text[-20:]}"
+    return exact_text(value)

@@ -1,6 +1,7 @@
-"""A tree as text that parses back to the same tree."""
+"""A tree as text. What can be typed parses back to the same tree."""
 
 from collections.abc import Iterable
+from itertools import chain, count
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import (
@@ -17,9 +18,14 @@ from lemmacheck.language.tree import (
     Number,
     Range,
     Reduce,
+    substitute,
 )
 
 SUM, PRODUCT, SIGNED, POWER, ATOM = range(5)
+
+# Calls that exist only to be printed: the indices in x[0..4], and a matrix as its rows.
+THROUGH, ROWS = "..", "(rows)"
+BRACKETS = ("[]", "[)", "(]", "()", "{}")
 
 _LEVELS = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "neg": SIGNED, "^": POWER}
 
@@ -28,7 +34,7 @@ def precedence(node: Expr) -> int:
     """How tightly `node` binds when written on one line."""
     if isinstance(node, Number) and not node.text:
         return PRODUCT if node.value.denominator > 1 else SIGNED if node.value < 0 else ATOM
-    return _LEVELS.get(node.function, ATOM) if isinstance(node, Call) else ATOM
+    return _LEVELS.get(node.function, ATOM) if isinstance(node, Call) else SUM if isinstance(node, Lambda) else ATOM
 
 
 def text(node: Expr, at_least: int = SUM) -> str:
@@ -42,12 +48,37 @@ def link_text(link: Link) -> str:
     return written
 
 
-def _bare(node: Expr) -> str:
+def spelling(name: str) -> str:
+    """An index that the checker made up starts with a prime, which reads better at the end."""
+    return f"{name[1:]}'" if name.startswith("'") else name
+
+
+def readable(node: Expr) -> Expr:
+    """With a plain letter for the name that `node` binds, if the checker made that name up or primed it."""
     match node:
+        case Lambda(Name(name) as parameter, _) if "'" in name:
+            own = Name(_plain(name, node), kind=parameter.kind)
+            return Lambda(own, node.at(own))
+        case Reduce(function, Range(name, lo, hi), body) if name.startswith("'"):
+            own = Name(_plain(name, node), kind=Kind.INT)
+            return Reduce(function, Range(own.name, lo, hi), substitute(body, {name: own}))
+    return node
+
+
+def _plain(name: str, binder: Expr) -> str:
+    bare = name.strip("'")
+    choices = chain([bare], "klm" * (bare == "j"), (f"{bare}{k}" for k in count(1)))
+    return next(choice for choice in choices if choice not in binder.free)
+
+
+def _bare(node: Expr) -> str:
+    match node := readable(node):
         case Number(value):
             return node.text or str(value)
+        case Call("kink", ()):
+            return "grad"
         case Name(name) | Call(name, ()):
-            return name
+            return spelling(name)
         case Element(sequence, _):
             return f"{sequence}[{_listed(node.indices)}]"
         case Reduce(function, over, body):
@@ -62,12 +93,17 @@ def _bare(node: Expr) -> str:
             return f"{text(left)} {sign} {text(right, PRODUCT)}"
         case Call("*" | "/" as sign, (left, right)):
             return f"{text(left, PRODUCT)}{sign}{text(right, POWER)}"
+    assert isinstance(node, Call)
     return _form(node) or f"{node.function}({_listed(node.args)})"
 
 
 def _form(node: Call) -> str | None:
     """The calls that are not written as a name with its arguments."""
-    match node.function, node.args:
+    match node.function, tuple(readable(arg) if isinstance(arg, Lambda) else arg for arg in node.args):
+        case brackets, members if brackets in (*BRACKETS, ROWS):
+            return brackets[0] + _listed(members) + brackets[-1]
+        case function, (lo, hi) if function == THROUGH:
+            return f"{text(lo)}..{text(hi)}"
         case function, (whole, *rest) if function in (APPLY, COORDINATE):
             return text(whole, ATOM) + function.replace(".", _listed(rest))
         case relation, (left, right) if relation in (*RELATIONS, "in") and node.kind is Kind.TRUTH:
