@@ -11,7 +11,7 @@ from lemmacheck.prove import admission, domain, evidence, products
 from lemmacheck.prove.prover import prove
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.terms import relate
-from lemmacheck.trusted.judge import examine
+from lemmacheck.trusted.judge import evaluation
 from lemmacheck.typeset.text import link_text
 
 from . import arithmetic, claims, subject, trial
@@ -60,7 +60,7 @@ PLANTED = {
         (domain, "_own_conditions", lambda *_: iter(())),
         Written("log(-x^2) = log(-x^2)", X),
     ),
-    "its witness is satisfied": ((examine, "TRUE_ORDERS", {"<": (1,)}), Written("sin(x) + sin(3*x) < 2", X)),
+    "its witness is satisfied": ((evaluation, "TRUE_ORDERS", {"<": (1,)}), Written("sin(x) + sin(3*x) < 2", X)),
     "ZeroDivisionError": ((admission, "_hypothesis", lambda *_: 1 / Fraction(0)), Written("x >= 0", X, ["x > 0"])),
 }
 
