@@ -17,6 +17,7 @@ import numpy as np
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, Frame, constant, nearest, take
+from lemmacheck.evaluate.limits import limit
 from lemmacheck.evaluate.recurrence import define
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Statement
@@ -187,6 +188,8 @@ class BatchEvaluation:
                 return folded
             case Call("E", (body,)):
                 return self._expectation(body, frame)
+            case Call("integral" | "series", _):
+                return limit(self, node, frame, shaken=bool(self._shakes))
         assert isinstance(node, Call)
         operands = [self.value(arg, frame) for arg in node.args]
         shape = np.broadcast_shapes(*(operand.shape[-2:] for operand in operands), (1, self.width))

@@ -16,6 +16,7 @@ class Price(NamedTuple):
 NODE, ELEMENT, SETTING_FUNCTION, SETTING_RUN = Price(1, 0, 1), Price(2), Price(8, 0, 8), Price(0, 30, 100)
 FOLD, PLAIN_FOLD, SCAN, ONE_BY_ONE = Price(8, 0, 2), Price(2, 0, 1), Price(20, 0, 10), Price(6, 0, 200)
 LOOP, LOOP_NODE, LOOP_SCALAR, LOOP_AFRESH = Price(0, 0.15), Price(0, 0.17, 1), Price(0, 0.05, 1), Price(0, 5)
+QUADRATURE = Price(25, 0, 12)
 MEASURING, RANKING, HYPOTHESIS = Price(10, 0, 12), Price(10, 0, 15), Price(3, 0, 3)
 # Drawing inputs
 SIZES, GENOME, PLACING, NEWTON_STEP = Price(0, 0.5), Price(0, 25), Price(0, 3, 4), Price(45, 0, 12)
@@ -29,6 +30,7 @@ SHRINKING, SHRINKING_IN_FLOATS = Price(40, 5, 10), Price(120, 0, 150)
 # The judge, in nominal seconds: for an input, a number in it, compiling a node, its value, and a step of each kind
 JUDGE_INPUT, JUDGE_NUMBER, JUDGE_COMPILING, JUDGE_VALUE = 2e-4, 1e-5, 5e-6, 1.2e-6
 JUDGE_TERM, JUDGE_RECURRENCE_STEP, JUDGE_SETTING_STEP = 5e-6, 2e-6, 3e-4
+JUDGE_LIMIT = 1.5e-3  # for each node of an integrand or a term
 
 
 @dataclass

@@ -13,6 +13,7 @@ from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import Array, Frame, Mask, take
+from lemmacheck.evaluate.limits import is_limit
 from lemmacheck.language.algebra import ZERO
 from lemmacheck.language.statement import Link, Piece, Statement
 from lemmacheck.language.tree import Call, Expr, Number, Reduce, walk
@@ -133,6 +134,7 @@ def reads_prefixes(statement: Statement) -> bool:
     n, links, given = statement.horizon, statement.links, statement.hypotheses
     reductions = [node for node in walk(*statement.expressions) if isinstance(node, Reduce)]
     inside = [node.body.free | node.over.lo.free for node in reductions]
+    inside += [node.free for node in walk(*statement.expressions) if is_limit(node)]
     inside += [link.left.free | link.right.free for link in (*links, *given) if link.ranges]
     inside += [link.left.free | link.right.free for link in given if link.relation == "="]
     variables = {variable.name for variable in statement.variables}

@@ -12,6 +12,7 @@ import numpy as np
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import MAX_CELLS, Batch, TooLarge, real_names
 from lemmacheck.evaluate.floats import Array
+from lemmacheck.evaluate.limits import breadth
 from lemmacheck.evaluate.scores import TIE, assess, reads_prefixes, reassess
 from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.search.cells import Cell, Point, Trial
@@ -54,7 +55,7 @@ class Hunt:
         self.is_oversized = False  # some allowed sizes make an input too long to write down
         self._in_vain = 0.0  # spent on judging false alarms
         self._is_ragged = any(real_names(statement) & (over.lo.free | over.hi.free) for over in statement.ranges)
-        self._reads_prefixes = reads_prefixes(statement)
+        self._reads_prefixes, self._breadth = reads_prefixes(statement), breadth(*statement.expressions)
         self._judging_any = cost.JUDGE_INPUT + cost.JUDGE_COMPILING * sum(node.size for node in statement.expressions)
 
     @property
@@ -93,7 +94,7 @@ class Hunt:
             genome = Genome(self.plan, sizes)
             self.meter.work.add(cost.GENOME, parts=len(genome.rows))
             ways = 2 ** min(len(genome.spans["coins"]), 20) if "E" in self.statement.functions else 1
-            width = np.clip(_NUMBERS // max(20, ways * genome.length, *sizes.values()), 8, 1000)
+            width = np.clip(_NUMBERS // max(20, ways * genome.length, self._breadth, *sizes.values()), 8, 1000)
             width = min(width, max(1, MAX_CELLS // 4 // max(1, genome.length)))
             smaller = (cell.width for other, cell in self.cells.items() if all(map(int.__le__, other, key)))
             largest = len(sizes) == 1 and not self.sizes.allows({n: k + 1 for n, k in sizes.items()}, self.meter.work)

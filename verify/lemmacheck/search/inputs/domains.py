@@ -6,7 +6,7 @@ from dataclasses import replace
 from lemmacheck.language import laws
 from lemmacheck.language.algebra import ZERO
 from lemmacheck.language.statement import Link, Statement
-from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, Range, Reduce
+from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Name, Number, Range, Reduce
 
 _MOST = 4
 
@@ -26,6 +26,8 @@ def _guards(ranges: tuple[Range, ...], node: Expr) -> Iterator[Link]:
         case Reduce(_, over, body):
             yield from _guards((*ranges, over), body)
             return
+        case Lambda():
+            return
         case Call("/", (_, divisor)):
             yield Link(ranges, divisor, "!=", ZERO)
         case Call() if laws.built_in(node):
@@ -37,7 +39,7 @@ def _guards(ranges: tuple[Range, ...], node: Expr) -> Iterator[Link]:
 
 
 def _can_cancel(node: Expr) -> bool:
-    if isinstance(node, Name | Number) or node.kind is Kind.INT:
+    if isinstance(node, Name | Number | Lambda) or node.kind is Kind.INT:
         return False
     return crosses_zero(node) or any(map(_can_cancel, node.children))
 
