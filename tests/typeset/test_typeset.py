@@ -9,6 +9,7 @@ from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Name, Number, Range, Reduce, number
 from lemmacheck.typeset import notation
 from lemmacheck.typeset.latex import box_latex, formula_latex, latex, link_latex
+from lemmacheck.typeset.lines import lines
 from lemmacheck.typeset.mathml import formula_mathml, link_mathml, mathml
 from lemmacheck.typeset.text import text
 
@@ -33,7 +34,7 @@ EXPRESSIONS = {
     "log(x)^2": r"(\log (x))^{2}",
     "dual(g)^2 + norm(x)": r"\lVert g \rVert_{\ast}^{2} + \lVert x \rVert",
     "E(dot(g, x)) - breg(x, y)": r"\mathbb{E} [\langle g , x \rangle] - \mathcal{D}_{R} (x , y)",
-    "Delta(x, y) + norm(a, b)": r"\Delta (x , y) + \mathrm{norm} (a , b)",
+    "Delta(x, y) + norm(a, b)": r"\Delta (x , y) + \lVert a \rVert_{b}",
 }
 
 
@@ -129,4 +130,4 @@ def test_the_deepest_formula_that_parses_can_be_set(shape):
 def test_a_shorthand_is_shown_as_typed_and_has_a_line_for_each_link():
     shorthand = parse_formula("x, y in (0, 1]")
     assert formula_latex(shorthand) == r"x , y \in ( 0 , 1 ]"
-    assert len(notation.formula_lines(shorthand)) == 4
+    assert len(lines(shorthand)) == 4

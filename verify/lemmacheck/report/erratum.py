@@ -5,9 +5,9 @@ from urllib.parse import quote
 
 from lemmacheck.files.manifest import Role
 from lemmacheck.files.studies import Study
-from lemmacheck.report.markdown import bullets, plain, statement, table
+from lemmacheck.report.markdown import bullets, example, plain, statement, table
 from lemmacheck.report.saving import certificate_name
-from lemmacheck.report.terminal import coverage, example_lines, summary
+from lemmacheck.report.terminal import coverage, summary
 from lemmacheck.results import Audit, Result, Verdict
 from lemmacheck.settings.glossary import GLOSSARY
 
@@ -93,17 +93,16 @@ class _Erratum:
         yield f"### {_name(result)}: {result.verdict}"
         yield plain(draft.note or "")
         marks = [f"({k}) {link.verdict}" if link.verdict.is_fault else "" for k, link in enumerate(result.links, 1)]
-        yield from statement(draft, marks)
+        yield from statement(result.claim, marks)
         for position, link in faulty:
-            lines = example_lines("at", result.claim.statement, link.witness) if link.witness else ()
             label = f"Link {position}" if len(result.links) > 1 else "It"
             yield f"**{label} is {link.verdict}.** {plain(link.remark)}".rstrip()
-            yield bullets(map(plain, lines))
+            yield from example(result.claim.statement, link.witness) if link.witness else ()
         if certificate := _certificate(result):
             yield f"The exact input is in its {certificate}."
         for repair in self._repairs(result):
             yield f"**Repair** ({plain(repair.id)}: {repair.verdict}). {plain(repair.claim.draft.note or '')}".rstrip()
-            yield from statement(repair.claim.draft)
+            yield from statement(repair.claim)
 
 
 def _section(title: str, blocks: Iterable[str]) -> list[str]:

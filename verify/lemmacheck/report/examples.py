@@ -8,7 +8,8 @@ from markupsafe import Markup
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.language.tree import Element, number
 from lemmacheck.report import typeset
-from lemmacheck.report.scales import raised
+from lemmacheck.report.typeset import printed
+from lemmacheck.report.witness.phrases import side_text
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.describe import describe
 from lemmacheck.trusted.judge.reading import Example
@@ -29,7 +30,7 @@ class Worked:
 def worked(statement: Statement, example: Example, longest_rerun: int) -> Worked:
     """A longer run is not repeated for the sake of its first few iterates."""
     rows = dict(_described(statement, example.input, longest_rerun))
-    setting = [_printed(f"K = {text}" if key == "K" else text) for key in _IN_WORDS if (text := rows.pop(key, ""))]
+    setting = [printed(f"K = {text}" if key == "K" else text) for key in _IN_WORDS if (text := rows.pop(key, ""))]
     supplied = VOCABULARIES[statement.setting].context.vars if statement.setting else {}
     # A point of K is shown where it lands, not by the numbers that were projected there.
     given = {
@@ -39,15 +40,15 @@ def worked(statement: Statement, example: Example, longest_rerun: int) -> Worked
     }
     return Worked(
         setting,
-        [(typeset.name(name), _printed(text)) for name, text in given.items()],
-        [(_label(label), _printed(text)) for label, text in rows.items()],
+        [(typeset.name(name), printed(text)) for name, text in given.items()],
+        [(_label(label), printed(text)) for label, text in rows.items()],
         bool(setting) or any(mark in text for text in given.values() for mark in "≈…"),
     )
 
 
 def side(text: str) -> str:
     """The judge gives an exact fraction or a rounded decimal, whose last zeros only show its precision."""
-    return _printed(re.sub(r"^(-?\d+)(?:\.0+|(\.\d*[1-9])0*)(?=e|$)", r"≈ \1\2", text))
+    return printed(re.sub(r"^(-?\d+)(?:\.0+|(\.\d*[1-9])0*)(?=e|$)", r"≈ \1\2", side_text(text)))
 
 
 def _described(statement: Statement, input: Input, longest: int) -> list[tuple[str, str]]:
@@ -67,12 +68,3 @@ def _label(text: str) -> Markup:
     first, last = int(sequence[2]), int(sequence[3])
     ends = [mathml(Element(sequence[1], number(end))) for end in dict.fromkeys((first, last))]
     return Markup((", …, " if last > first + 1 else ", ").join(ends))
-
-
-def _printed(text: str) -> str:
-    """Numbers as a journal has them: -1e-05 is −10⁻⁵."""
-
-    def power(found: re.Match[str]) -> str:
-        return f"{'' if found[1] == '1' else f'{found[1]}×'}10{raised(int(found[2].replace('−', '-')))}"
-
-    return re.sub(r"-(?=\d)", "−", re.sub(r"([\d.]+)e([-−+]?\d+)", power, text))

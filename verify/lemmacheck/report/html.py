@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from lemmacheck.files.claims import FAULTS
 from lemmacheck.files.facts import declared_facts
+from lemmacheck.language.statement import PATH
 from lemmacheck.monitor.logs import DataLinkResult
 from lemmacheck.prove.proof import Proof
 from lemmacheck.report import examples, plots, proofmap, slack, tightness, typeset
@@ -20,6 +21,8 @@ from lemmacheck.report.scales import figure, ratio_figure
 from lemmacheck.report.standing import Standing, is_in_doubt, tally
 from lemmacheck.report.steps import Steps
 from lemmacheck.report.terminal import covered, grouped
+from lemmacheck.report.witness.account import account
+from lemmacheck.report.witness.pictures import pictures
 from lemmacheck.results import Audit, Result, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
 
@@ -100,7 +103,9 @@ def _environment() -> Environment:
     environment.globals.update(script=Markup(script), script_hash=digest)
     environment.globals.update(signs=_SIGNS, meanings=_MEANINGS, fault_classes=FAULTS, tally=tally)
     environment.globals.update(typeset=typeset, examples=examples, plots=plots, tightness=tightness)
-    environment.globals.update(slack=slack, proofmap=proofmap, covered=covered)
+    environment.globals.update(
+        slack=slack, proofmap=proofmap, covered=covered, account=account, pictures=pictures, PATH=PATH
+    )
     environment.filters.update(anchor=_anchor, command=_command, counted=_counted, grouped=grouped)
     environment.filters.update(figure=figure, ratio=ratio_figure, prose=typeset.prose)
     environment.tests.update(proof=lambda attempt: isinstance(attempt, Proof), in_doubt=is_in_doubt)

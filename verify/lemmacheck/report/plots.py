@@ -25,6 +25,24 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Shape:
+    """Anything but a series: a region, level curves, arrows or dots."""
+
+    style: str  # its classes in the style sheet
+    path: str
+    label: str = ""  # in the legend
+
+
+@dataclass(frozen=True)
+class Tag:
+    """The name of a point."""
+
+    x: int
+    y: int
+    names: tuple[tuple[str, str], ...]  # each with its subscript
+
+
+@dataclass(frozen=True)
 class Axis:
     label: str
     scale: Scale
@@ -57,6 +75,8 @@ class Plot:
     reading: str = ""
     violation: float | None = None  # the first x at which the claim fails
     limit: float | None = None  # the y above which it fails
+    shapes: tuple[Shape, ...] = ()
+    tags: tuple[Tag, ...] = ()
 
     @property
     def curves(self) -> list[Curve]:

@@ -64,6 +64,12 @@ def log_scale(values: Iterable[float]) -> Scale:
     return Scale("log scale", math.log10, lo, hi, tuple(tick for tick in ticks if lo <= tick <= hi))
 
 
+def span_scale(lo: float, hi: float) -> Scale:
+    """Linear, and from exactly `lo` to `hi`."""
+    step = _round_step((hi - lo) / 7)
+    return Scale("", float, lo, hi, tuple(k * step for k in range(math.ceil(lo / step), math.floor(hi / step) + 1)))
+
+
 def figure(value: float, digits: int = 4) -> str:
     """A number for reading, as in −2.5×10⁻⁷."""
     plain = f"{value + 0.0:.{digits}g}"

@@ -8,13 +8,16 @@ from lemmacheck.files.claims import FAULTS
 from lemmacheck.files.manifest import Paper, Role
 from lemmacheck.language.claim import Draft
 from lemmacheck.language.statement import PATH, Link, Statement, Value
+from lemmacheck.language.tree import Name
 from lemmacheck.prove.proof import Proof
+from lemmacheck.report.preamble import LARGEST_MEANING, new_variables, restated
 from lemmacheck.report.witness.account import Account, account
 from lemmacheck.report.witness.phrases import Table, exact_text, side_text, spelt
 from lemmacheck.results import LinkResult, Result, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.describe import describe, families
 from lemmacheck.trusted.judge.reading import Example, Reading
+from lemmacheck.typeset.text import link_text
 
 COLOURS = {
     "refuted": "red",
@@ -46,11 +49,14 @@ def headline(result: Result) -> str:
 
 def details(result: Result) -> Iterator[str]:
     statement, effort = result.claim.statement, result.effort
-    for position, (link, outcome) in enumerate(zip(statement.links, result.links, strict=True), 1):
+    links = zip(statement.links, result.links, restated(result.claim), strict=True)
+    for position, (link, outcome, is_restated) in enumerate(links, 1):
         indent = "    "
         if len(result.links) > 1:
             yield f"    link {position} ({link.relation}): {outcome.verdict}"
             indent *= 2
+        if (new := new_variables(result.claim, link)) or is_restated:
+            yield printable(indent + _meaning(link, new))
         yield from (printable(indent + line) for line in _link_lines(statement, link, outcome))
     if result.verdict in (Verdict.HELD, Verdict.UNDECIDED) and effort.tried:
         own = statement.horizon if statement.setting else None
@@ -93,11 +99,17 @@ def coverage(paper: Paper) -> str:
 def replay_line(replay: Replay) -> str:
     if replay.objection:
         return printable(f"rejected  {replay.id} ({replay.file}): {replay.objection}")
-    return printable(f"confirmed {replay.id} is {replay.verdict}: {_sides(replay.reading)}")
+    return printable(f"confirmed {replay.id} is {replay.verdict}: {sides(replay.reading)}")
 
 
 def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def _meaning(link: Link, new: Sequence[Name]) -> str:
+    is_short = link.left.size + link.right.size <= LARGEST_MEANING
+    for_all = f", for all {', '.join(u.name for u in new)}" * bool(new)
+    return f"it says{for_all}: {link_text(link)}" if is_short else f"it says that a long relation holds{for_all}"
 
 
 def _link_lines(statement: Statement, link: Link, outcome: LinkResult) -> Iterator[str]:
@@ -116,7 +128,7 @@ def _link_lines(statement: Statement, link: Link, outcome: LinkResult) -> Iterat
 def example_lines(label: str, statement: Statement, example: Example) -> Iterator[str]:
     if statement.has_objects:
         yield from _account_lines(label, account(statement, example))
-        yield _sides(example.reading)
+        yield sides(example.reading)
         return
     hidden = ("geometry", "dimension", "geometry2", "dimension2", "radius", "problem") if statement.setting else ()
     supplied = VOCABULARIES[statement.setting].context.vars if statement.setting else {}
@@ -125,7 +137,7 @@ def example_lines(label: str, statement: Statement, example: Example) -> Iterato
         yield f"{label} " + ", ".join(f"{name} = {_value(value)}" for name, value in shown.items())
     if rows := describe(statement, example.input):
         yield "that is, " + "; ".join(f"{name}: {text}" for name, text in rows)
-    yield _sides(example.reading)
+    yield sides(example.reading)
 
 
 def _account_lines(label: str, told: Account) -> Iterator[str]:
@@ -144,7 +156,7 @@ def _aligned(table: Table | None) -> Iterator[str]:
     return ("    " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
-def _sides(reading: Reading) -> str:
+def sides(reading: Reading) -> str:
     at = "".join(f"on path {k}: " if name == PATH else f"{name} = {_value(k)}: " for name, k in reading.at)
     if reading.cause:
         return f"{at}no value for {reading.cause}"

@@ -4,7 +4,7 @@ A checked statement has its definitions written out, so what is set here is the 
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Inexact
 from decimal import Context as Decimals
@@ -14,15 +14,19 @@ from itertools import groupby
 
 from markupsafe import Markup, escape
 
-from lemmacheck.language.claim import Context, Draft
-from lemmacheck.language.parser import parse_declaration, parse_definition, parse_formula
+from lemmacheck.language.claim import Claim, Context, Draft
+from lemmacheck.language.parser import parse_definition, parse_formula
 from lemmacheck.language.statement import Link, Value
 from lemmacheck.language.tree import Name
-from lemmacheck.report.preamble import context_in_use
-from lemmacheck.report.scales import SUPERSCRIPTS
+from lemmacheck.report.preamble import context_in_use, meanings, scope
+from lemmacheck.report.scales import SUPERSCRIPTS, raised
+from lemmacheck.report.witness.phrases import Phrase
 from lemmacheck.typeset import notation
 from lemmacheck.typeset.boxes import Box
+from lemmacheck.typeset.declarations import declarations
+from lemmacheck.typeset.lines import lines
 from lemmacheck.typeset.mathml import box_mathml, mathml
+from lemmacheck.typeset.scope import DEFAULTS, Scope, order
 
 _DECIMAL_DIGITS = 20
 _FRACTION_DIGITS = 9
@@ -48,23 +52,27 @@ class Preamble:
 
 def statement_lines(draft: Draft) -> list[Markup]:
     """A line for each link."""
-    return [_markup(line) for line in notation.formula_lines(parse_formula(draft.show))]
+    return [_markup(line) for line in lines(parse_formula(draft.show), scope(draft))]
+
+
+def statement_meanings(claim: Claim) -> list[Markup | None]:
+    return [_markup(box) if box else None for box in meanings(claim)]
 
 
 def claim_preamble(draft: Draft) -> Preamble:
-    return preamble(context_in_use(draft))
+    return preamble(context_in_use(draft), scope(draft), bool(draft.about))
 
 
-def preamble(context: Context) -> Preamble:
+def preamble(context: Context, names: Scope = DEFAULTS, in_setting: bool = True) -> Preamble:
     return Preamble(
-        tuple(_declarations(context.vars)),
-        tuple(map(_definition, context.let)),
-        tuple(map(_hypothesis, context.given)),
+        tuple(map(_markup, declarations(context.vars, in_setting))),
+        tuple(filter(None, (_definition(text, names) for text in context.let))),
+        tuple(_hypothesis(text, names) for text in context.given),
     )
 
 
 def relation(link: Link) -> str:
-    return notation.RELATIONS[link.relation]
+    return notation.RELATIONS[order(link.relation, link.left, link.right)]
 
 
 def prose(text: str) -> Markup:
@@ -95,6 +103,19 @@ def name(text: str) -> Markup:
     return Markup(mathml(Name(text)))
 
 
+def phrase(parts: Phrase) -> Markup:
+    return Markup().join(printed(part) if isinstance(part, str) else Markup(mathml(part)) for part in parts)
+
+
+def printed(text: str) -> str:
+    """Numbers as a journal has them: -1e-05 is −10⁻⁵."""
+
+    def power(found: re.Match[str]) -> str:
+        return f"{'' if found[1] == '1' else f'{found[1]}×'}10{raised(int(found[2].replace('−', '-')))}"
+
+    return re.sub(r"-(?=[\d∞])", "−", re.sub(r"([\d.]+)e([-−+]?\d+)", power, text))
+
+
 def value(given: Value) -> str:
     """Exact, unless it is too long to read: then `≈` marks a rounded number and `…` the entries left out."""
     if not isinstance(given, tuple):
@@ -113,28 +134,16 @@ def _number(exact: Fraction) -> str:
     return min(spellings, key=len, default=f"≈{decimal:.7g}").replace("-", "−")
 
 
-def _declarations(variables: Mapping[str, str]) -> Iterator[Markup]:
-    """Neighbours of one kind share a declaration, a few at a time, since a line cannot break inside it."""
-    for text, group in groupby(variables, key=variables.__getitem__):
-        names, (kind, bounds) = list(group), _declaration(text)
-        if bounds:
-            yield from (_markup(notation.declaration(name, kind, bounds[-1])) for name in names)
-        else:
-            yield from (_markup(notation.declarations(names[k : k + 5], kind)) for k in range(0, len(names), 5))
-
-
 # Many claims share a context, so each line of one is read once.
-_declaration = lru_cache(maxsize=1024)(parse_declaration)
+@lru_cache(maxsize=1024)
+def _definition(text: str, names: Scope) -> Markup:
+    box = notation.definition(parse_definition(text), names)
+    return Markup() if notation.says_nothing(box) else _markup(box)
 
 
 @lru_cache(maxsize=1024)
-def _definition(text: str) -> Markup:
-    return _markup(notation.definition(parse_definition(text)))
-
-
-@lru_cache(maxsize=1024)
-def _hypothesis(text: str) -> Markup:
-    return _markup(notation.formula(parse_formula(text)))
+def _hypothesis(text: str, names: Scope) -> Markup:
+    return _markup(notation.formula(parse_formula(text), names))
 
 
 def _markup(box: Box) -> Markup:

@@ -9,6 +9,7 @@ from enum import Enum, auto
 class Role(Enum):
     LETTER = auto()
     WORD = auto()  # set upright
+    TEXT = auto()  # our own prose, with its spaces
     NUMBER = auto()
     OPERATOR = auto()
     PREFIX = auto()  # a sign with no left operand
@@ -66,18 +67,26 @@ class Accent:
 class Fence:
     left: str
     body: Box
-    right: str
+    right: str  # empty if there is none
     tall: bool  # the brackets grow with the body
 
 
-Box = Glyph | Row | Stack | Root | Scripts | Limits | Accent | Fence
+@dataclass(frozen=True)
+class Grid:
+    """The inside of a matrix, or of a definition by cases."""
+
+    rows: tuple[tuple[Box, ...], ...]
+    is_cases: bool = False
+
+
+Box = Glyph | Row | Stack | Root | Scripts | Limits | Accent | Fence | Grid
 
 THIN = Glyph("\N{THIN SPACE}", Role.SPACE)
 QUAD = Glyph("\N{EM SPACE}", Role.SPACE)
 
 
-def row(*items: Box) -> Box:
-    flat = tuple(part for item in items for part in (item.items if isinstance(item, Row) else (item,)))
+def row(*boxes: Box) -> Box:
+    flat = tuple(part for box in boxes for part in items(box))
     return flat[0] if len(flat) == 1 else Row(flat)
 
 
@@ -85,8 +94,24 @@ def operator(sign: str) -> Glyph:
     return Glyph(sign, Role.OPERATOR)
 
 
-def commas(*items: Box) -> Box:
-    return row(*[part for item in items for part in (operator(","), item)][1:])
+def upright(text: str) -> Glyph:
+    return Glyph(text, Role.WORD)
+
+
+def words(text: str) -> Glyph:
+    return Glyph(text, Role.TEXT)
+
+
+def items(box: Box) -> tuple[Box, ...]:
+    return box.items if isinstance(box, Row) else (box,)
+
+
+def through(first: Box, last: Box) -> Box:
+    return commas(first, upright("…"), last)
+
+
+def commas(*boxes: Box) -> Box:
+    return row(*[part for box in boxes for part in (operator(","), box)][1:])
 
 
 def fence(body: Box, brackets: str = "()") -> Fence:
@@ -95,10 +120,10 @@ def fence(body: Box, brackets: str = "()") -> Fence:
 
 def _is_tall(box: Box) -> bool:
     match box:
-        case Row(items):
-            return any(map(_is_tall, items))
+        case Row(parts):
+            return any(map(_is_tall, parts))
         case Scripts(base) | Root(base):
             return _is_tall(base)
         case Fence():
             return box.tall
-    return isinstance(box, Stack | Limits)
+    return isinstance(box, Stack | Limits | Grid)

@@ -7,12 +7,27 @@ from lemmacheck.language.spelling import GREEK
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Expr, Formula
 from lemmacheck.typeset import notation
-from lemmacheck.typeset.boxes import QUAD, THIN, Accent, Box, Fence, Glyph, Limits, Role, Root, Row, Scripts, Stack
+from lemmacheck.typeset.boxes import (
+    QUAD,
+    THIN,
+    Accent,
+    Box,
+    Fence,
+    Glyph,
+    Grid,
+    Limits,
+    Role,
+    Root,
+    Row,
+    Scripts,
+    Stack,
+)
 
-_SIGNS = "≤≥≠∈∀⋅∗′…∂∑∏⟨⟩⌊⌋⌈⌉{}ε𝒟𝔼ℝℤ"
+_SIGNS = "≤≥≠∈∀⋅∗′…∂∑∏⟨⟩⌊⌋⌈⌉{}ε𝒟𝔼ℝℤℙℱ∞∇⊤∫↦→×⊆∼∣≺⪯⪰≻≈"
 _SIGN_NAMES = (
     "leq geq neq in forall cdot ast prime dots partial sum prod langle rangle lfloor rfloor lceil rceil lbrace rbrace "
-    "varepsilon mathcal{D} mathbb{E} mathbb{R} mathbb{Z}"
+    "varepsilon mathcal{D} mathbb{E} mathbb{R} mathbb{Z} mathbb{P} mathcal{F} infty nabla top int mapsto to "
+    "times subseteq sim mid prec preceq succeq succ approx"
 )
 _COMMANDS = {
     **{letter: rf"\{name}" for name, letter in GREEK.items()},
@@ -52,6 +67,9 @@ def box_latex(box: Box) -> str:
             return rf"\binom{{{box_latex(top)}}}{{{box_latex(bottom)}}}"
         case Stack(top, bottom):
             return rf"\frac{{{box_latex(top)}}}{{{box_latex(bottom)}}}"
+        case Grid(rows, is_cases):
+            cells = r" \\ ".join(" & ".join(map(box_latex, each)) for each in rows)
+            return rf"\begin{{array}}{{{('l' if is_cases else 'c') * len(rows[0])}}} {cells} \end{{array}}"
         case Root(body):
             return rf"\sqrt{{{box_latex(body)}}}"
         case Accent(base, name):
@@ -70,10 +88,12 @@ def box_latex(box: Box) -> str:
 
 
 def _bracket(sign: str, side: str) -> str:
-    return rf"\{side}{_BARS[sign]}" if sign in _BARS else _COMMANDS.get(sign, sign)
+    return rf"\{side}{_BARS[sign]}" if sign in _BARS else _COMMANDS.get(sign, sign or ".")
 
 
 def _glyph(glyph: Glyph) -> str:
+    if glyph.role is Role.TEXT:
+        return rf"\text{{{glyph.text}}}"
     if glyph.text in _OPERATOR_NAMES:
         return rf"\{glyph.text}"
     if glyph.role is Role.WORD and not re.fullmatch(r"[A-Za-z0-9_]*|′+|[^\\^~|#$%&]", glyph.text):

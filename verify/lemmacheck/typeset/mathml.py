@@ -5,7 +5,7 @@ from html import escape
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Expr, Formula
 from lemmacheck.typeset import notation
-from lemmacheck.typeset.boxes import QUAD, Accent, Box, Fence, Glyph, Limits, Role, Root, Row, Scripts, Stack, row
+from lemmacheck.typeset.boxes import QUAD, Accent, Box, Fence, Glyph, Grid, Limits, Role, Root, Row, Scripts, Stack, row
 
 _ACCENTS = {"bar": "‾", "tilde": "˜", "hat": "ˆ"}
 _BREAKS = ("+", "−", *notation.RELATIONS.values())
@@ -57,6 +57,10 @@ def _element(box: Box) -> str:
         case Stack(top, bottom, barred):
             opening = "<mfrac>" if barred else '<mfrac linethickness="0">'
             return f"{opening}{_element(top)}{_element(bottom)}</mfrac>"
+        case Grid(rows, is_cases):
+            cells = ("".join(f"<mtd>{_contents(cell)}</mtd>" for cell in each) for each in rows)
+            opening = '<mtable class="cases">' if is_cases else "<mtable>"
+            return f"{opening}{''.join(f'<mtr>{each}</mtr>' for each in cells)}</mtable>"
         case Root(body):
             return f"<msqrt>{_contents(body)}</msqrt>"
         case Accent(base, name):
@@ -70,11 +74,13 @@ def _element(box: Box) -> str:
         case Limits(sign, below, None):
             return f'<munder><mo lspace=".17em" rspace=".17em">{escape(sign.text)}</mo>{_small(below)}</munder>'
         case Limits(sign, below, above):
-            return f"<munderover>{_element(sign)}{_small(below, above)}</munderover>"
+            tag = "msubsup" if sign.text == "∫" else "munderover"
+            return f"<{tag}>{_element(sign)}{_small(below, above)}</{tag}>"
         case Fence(left, body, right, tall):
             # Only operators stretch, and Chromium would stretch them round a mere subscript.
             tag = "mo" if tall else "mi"
-            return f"<mrow><{tag}>{left}</{tag}>{_contents(body)}<{tag}>{right}</{tag}></mrow>"
+            closing = right and f"<{tag}>{right}</{tag}>"
+            return f"<mrow><{tag}>{left}</{tag}>{_contents(body)}{closing}</mrow>"
 
 
 def _small(*scripts: Box | None) -> str:
@@ -87,12 +93,14 @@ def _glyph(glyph: Glyph) -> str:
     match glyph.role:
         case Role.NUMBER:
             return f"<mn>{text}</mn>"
+        case Role.TEXT:  # a browser drops the plain spaces at its ends
+            return f"<mtext>{text.replace(' ', '&#160;')}</mtext>"
         case Role.OPERATOR:
             return f"<mo>{text}</mo>"
         case Role.PREFIX:
             return f'<mo form="prefix" rspace="0">{text}</mo>'
         case Role.SPACE:
             return f'<mspace width="{"1em" if glyph == QUAD else ".17em"}"/>'
-        case Role.WORD if len(glyph.text) == 1 and glyph.text.isalpha():
+        case Role.WORD if len(glyph.text) == 1 and (glyph.text.isalpha() or glyph.text == "∇"):
             return f'<mi mathvariant="normal">{text}</mi>'
     return f"<mi>{text}</mi>"

@@ -1,140 +1,253 @@
 """A tree as a journal would print it. Brackets go only where they matter; nothing else is dropped or reordered."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
+from typing import cast
 
-from lemmacheck.language.functions import FUNCTIONS
-from lemmacheck.language.shorthands import relations
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Definition, Element, Expr, Formula, Name, Number, Range, Reduce
+from lemmacheck.language.tree import (
+    AND,
+    APPLY,
+    COORDINATE,
+    Call,
+    Definition,
+    Element,
+    Expr,
+    Formula,
+    Kind,
+    Lambda,
+    Name,
+    Number,
+    Range,
+    Reduce,
+    element,
+)
 from lemmacheck.typeset.boxes import (
     QUAD,
     THIN,
     Box,
     Fence,
     Glyph,
+    Grid,
     Limits,
     Role,
-    Root,
-    Row,
     Scripts,
     Stack,
     commas,
     fence,
+    items,
     operator,
     row,
+    through,
+    upright,
+    words,
 )
+from lemmacheck.typeset.forms import application, cases
+from lemmacheck.typeset.scope import DEFAULTS, LOEWNER, Scope, order
+from lemmacheck.typeset.spacing import DOT, MINUS, operand, product
 from lemmacheck.typeset.symbols import lowered, raised, symbol
+from lemmacheck.typeset.text import ROWS, THROUGH, readable
 
-RELATIONS = {"<=": "≤", ">=": "≥", "!=": "≠", "<": "<", ">": ">", "=": "=", "in": "∈"}
+_AS_THEY_ARE = ("<", ">", "=", "∈", *LOEWNER.values())
+RELATIONS = {"<=": "≤", ">=": "≥", "!=": "≠", "in": "∈"} | {sign: sign for sign in _AS_THEY_ARE}
+REALS = upright("ℝ")
+SPACE = Scripts(REALS, above=symbol("dim"))
 
-_MINUS = Glyph("−", Role.PREFIX)
-_DOT = operator("⋅")
-_NOTATIONS = {name: function.notation or name for name, function in FUNCTIONS.items()} | {"norm": "‖‖"}
 _BIG = {"sum": "∑", "prod": "∏"}
-_SETS = {"int": "ℤ", "real": "ℝ"}
+_INFINITY = upright("∞")
 
 
 def expression(node: Expr) -> Box:
-    match node:
+    """Of a checked tree, or of typed text that has been through its `Scope`."""
+    match node := readable(node):
         case Number():
             return _number(node)
+        case Call("inf", ()):
+            return _INFINITY
+        case Call("kink", ()):
+            return words("undefined")
         case Name(name) | Call(name, ()):
             return symbol(name)
-        case Element(sequence, index):
-            return lowered(symbol(sequence), _script(index))
+        case Element(sequence, _):
+            return _element(sequence, node.indices)
+        case Lambda(parameter, body):
+            return fence(row(expression(parameter), operator("↦"), expression(body)))
         case Reduce(function, over, body):
-            return row(_limits(function, over), _operand(expression(body)))
+            return _reduction(function, over, body)
         case Call("+" | "-", _):
             return _sum(node)
         case Call("*", _):
-            return _product([expression(factor) for factor in _factors(node)])
-        case Call("neg", (operand,)):
-            return row(_MINUS, _operand(expression(operand)))
+            return product([expression(factor) for factor in _factors(node)])
+        case Call("neg", (inner,)):
+            return row(MINUS, operand(expression(inner)))
         case Call("/", (top, bottom)):
             return Stack(expression(top), expression(bottom))
         case Call("^", (base, exponent)):
             box = expression(base)
             return raised(box if _takes_exponent(base, box) else fence(box), _script(exponent))
     assert isinstance(node, Call)
-    return _application(node.function, [expression(arg) for arg in node.args])
+    return _form(node) or application(_name(node), [expression(arg) for arg in node.args])
 
 
-def formula(chain: Formula) -> Box:
-    return row(*_chained(chain))
+def formula(typed: Formula, scope: Scope = DEFAULTS) -> Box:
+    return row(*chained(scope.formula(typed)))
 
 
-def formula_lines(chain: Formula) -> list[Box]:
-    """A line for each link. A shorthand for several is written out, since each has its own verdict."""
-    links = [Link(chain.ranges, *parts) for parts in relations(chain)]
-    return _chained(chain) if len(links) == len(chain.relations) else list(map(link, links))
-
-
-def _chained(chain: Formula) -> list[Box]:
-    """The first line opens with the first term, and the last closes with the quantifier."""
-    lines = [
-        row(operator(RELATIONS[relation]), expression(term))
-        for relation, term in zip(chain.relations, chain.terms[1:], strict=True)
-    ]
-    lines[0] = row(expression(chain.terms[0]), lines[0])
-    lines[-1] = row(lines[-1], _for_all(chain.ranges))
+def chained(chain: Formula) -> list[Box]:
+    """The first line opens with the first term, and the last closes with the quantifiers."""
+    if not chain.relations:
+        return [_quantified(chain.terms[0], chain.ranges)]
+    first, *terms = map(expression, chain.terms)
+    terms[-1] = _at_the_end(terms[-1])
+    lines = [row(operator(RELATIONS[sign]), term) for sign, term in zip(chain.relations, terms, strict=True)]
+    lines[0] = row(first, lines[0])
+    lines[-1] = row(lines[-1], *map(_for_each, chain.ranges))
     return lines
 
 
 def link(relation: Link) -> Box:
-    return formula(Formula(relation.ranges, (relation.left, relation.right), (relation.relation,)))
+    left, right = relation.left, relation.right
+    if left.kind is Kind.TRUTH:
+        return _quantified(left, relation.ranges)
+    return row(*chained(Formula(relation.ranges, (left, right), (order(relation.relation, left, right),))))
 
 
-def definition(let: Definition) -> Box:
-    head: Expr = Call(let.name, tuple(map(Name, let.parameters))) if let.parameters else Name(let.name)
-    if let.at is not None:
-        head = Element(let.name, Name(let.at.index) if isinstance(let.at, Range) else let.at)
-    return formula(Formula((let.at,) if isinstance(let.at, Range) else (), (head, let.body), ("=",)))
+def definition(let: Definition, scope: Scope = DEFAULTS) -> Box:
+    places = [place for place in (let.across, let.at) if place is not None]
+    head: Expr = Call(APPLY, (Name(let.name), *map(Name, let.parameters))) if let.parameters else Name(let.name)
+    if places:
+        head = element(let.name, *(Name(place.index) if isinstance(place, Range) else place for place in places))
+    ranges = tuple(place for place in places if isinstance(place, Range))
+    return row(*chained(Formula(ranges, (head, scope.definition(let).body), ("=",))))
 
 
-def declaration(name: str, kind: str, bounds: tuple[Expr, Expr] | None) -> Box:
-    members = _through(*(expression(Element(name, end)) for end in bounds)) if bounds else symbol(name)
-    return _of_kind(members, kind)
+def says_nothing(let: Box) -> bool:
+    """Its sides print alike, as those of `x[0] = x0` do."""
+    parts = items(let)
+    return len(parts) == 3 and parts[0] == parts[2] and isinstance(parts[0], Scripts)
 
 
-def declarations(names: Sequence[str], kind: str) -> Box:
-    """Several numbers or vectors of one kind."""
-    return _of_kind(commas(*map(symbol, names)), kind)
+def _name(node: Call) -> str:
+    return "P" if node.function == "E" and node.args[0].kind is Kind.TRUTH else node.function
 
 
-def _of_kind(members: Box, kind: str) -> Box:
-    if kind in _SETS:
-        return row(members, operator("∈"), Glyph(_SETS[kind], Role.WORD))
-    return row(members, operator(":"), Glyph(kind, Role.WORD))
+def _form(node: Call) -> Box | None:
+    """The calls that are more than an arrangement of their arguments."""
+    match node.function, tuple(readable(arg) if isinstance(arg, Lambda) else arg for arg in node.args):
+        case sign, (left, right) if sign in RELATIONS:
+            return row(*chained(Formula((), (left, right), (order(sign, left, right),))))
+        case function, parts if function == AND:
+            return _conjunction(parts)
+        case "forall", (Lambda(), *_):
+            return _quantified(node, ())
+        case "if", (_, _, _):
+            return _cases(node)
+        case "vector", (Name() as j, body) | (_, Lambda(j, body)):
+            first = row(expression(j), operator("="), Glyph("1", Role.NUMBER))
+            return Scripts(fence(expression(body)), first, SPACE.above)
+        case "integral", (lo, hi, Lambda(Name(s), body)):
+            return _reduction("integral", Range(s, lo, hi), body)
+        case "series", (lo, Lambda(Name(k), body)):
+            return _reduction("sum", Range(k, lo, Call("inf", ())), body)
+        case "norm", (body, power):
+            return application("norm", [expression(body), _script(power)])
+        case function, (Name(name), *indices) if function == COORDINATE:
+            return _element(name, indices)
+        case function, rows if function == ROWS:
+            return fence(Grid(tuple(tuple(map(expression, each.children)) for each in rows)))
+    return None
 
 
-def _for_all(ranges: Sequence[Range]) -> Box:
-    parts: list[Box] = []
-    for over in ranges:
-        values = _through(expression(over.lo), expression(over.hi))
-        parts += [QUAD, Glyph("∀", Role.PREFIX), THIN, symbol(over.index), operator("="), values]
+def _element(name: str, indices: Sequence[Expr]) -> Box:
+    if isinstance(last := indices[-1], Call) and last.function == THROUGH:
+        first, final = (_element(name, [*indices[:-1], end]) for end in last.args)
+        return through(first, final)
+    return lowered(symbol(name), commas(*map(_script, indices)))
+
+
+def _reduction(function: str, over: Range, body: Expr) -> Box:
+    if function == "forall" or body.kind is Kind.TRUTH:
+        return _quantified(body, (over,))
+    term = operand(expression(body))
+    if function == "integral":
+        sign = Limits(operator("∫"), _script(over.lo), _script(over.hi))
+        return row(sign, term, THIN, upright("d"), symbol(over.index))
+    return row(_limits(function, over), term)
+
+
+def _conjunction(parts: Sequence[Expr]) -> Box:
+    """Relations that share their middle terms are a chain."""
+    boxes = [expression(parts[0])]
+    for before, after in pairwise(parts):
+        match before, after:
+            case Call(a, (_, middle)), Call(b, (left, right)) if middle == left and {a, b} <= RELATIONS.keys():
+                boxes += [operator(RELATIONS[order(b, left, right)]), expression(right)]
+            case _:
+                boxes += [words(" and "), expression(after)]
+    return row(*boxes)
+
+
+def _cases(node: Expr) -> Box:
+    branches = []
+    while isinstance(node, Call) and node.function == "if":
+        condition, value, node = node.args
+        branches.append((expression(condition), expression(value)))
+    return cases(branches, expression(node))
+
+
+def _at_the_end(box: Box) -> Box:
+    """Cases need no closing brace where nothing follows them."""
+    is_cases = isinstance(box, Fence) and isinstance(box.body, Grid) and box.body.is_cases
+    return replace(box, right="") if is_cases and isinstance(box, Fence) else box
+
+
+def _quantified(truth: Expr, ranges: Sequence[Range]) -> Box:
+    """All its quantifiers follow it, outermost first. Neighbours that range over one set share theirs."""
+    bound: list[tuple[Box | None, Box]] = [(None, _for_each(over)) for over in ranges]
+    while True:
+        match truth:
+            case Reduce(_, over, truth):
+                bound.append((None, _for_each(over)))
+            case Call("forall", (Lambda() as each, *within)):
+                plain = cast(Lambda, readable(each))
+                u, truth = plain.parameter, plain.body
+                domain = expression(within[0]) if within else SPACE if u.kind is Kind.VECTOR else REALS
+                bound.append((domain, expression(u)))
+            case _:
+                break
+    parts = [expression(truth)]
+    for members, group in groupby(bound, lambda pair: pair[0]):
+        boxes = [box for _, box in group]
+        parts += [_for_all(commas(*boxes), "∈", members)] if members else boxes
     return row(*parts)
 
 
-def _through(first: Box, last: Box) -> Box:
-    return commas(first, Glyph("…", Role.WORD), last)
+def _for_each(over: Range) -> Box:
+    return _for_all(symbol(over.index), "=", through(expression(over.lo), expression(over.hi)))
+
+
+def _for_all(names: Box, sign: str, values: Box) -> Box:
+    return row(QUAD, Glyph("∀", Role.PREFIX), THIN, names, operator(sign), values)
 
 
 def _number(node: Number) -> Box:
     if not node.text:
         return _fraction(node.value)
+    if node.text.startswith("-"):  # a value of a witness; in typed text the sign is an operation
+        return row(MINUS, _number(replace(node, text=node.text[1:])))
     mantissa, _, exponent = node.text.lower().partition("e")
     if not exponent:
         return Glyph(mantissa, Role.NUMBER)
     power = Scripts(Glyph("10", Role.NUMBER), above=_fraction(Fraction(exponent)))
-    return power if mantissa == "1" else row(Glyph(mantissa, Role.NUMBER), _DOT, power)
+    return power if mantissa == "1" else row(Glyph(mantissa, Role.NUMBER), DOT, power)
 
 
 def _fraction(value: Fraction) -> Box:
     top, bottom = (Glyph(str(abs(part)), Role.NUMBER) for part in value.as_integer_ratio())
     size = top if value.denominator == 1 else Stack(top, bottom)
-    return row(_MINUS, size) if value < 0 else size
+    return row(MINUS, size) if value < 0 else size
 
 
 def _script(node: Expr) -> Box:
@@ -155,7 +268,7 @@ def _limits(function: str, over: Range) -> Limits:
 def _sum(node: Expr) -> Box:
     tail: list[Box] = []
     while isinstance(node, Call) and node.function in ("+", "-"):
-        tail[:0] = [operator("+" if node.function == "+" else "−"), _operand(expression(node.args[1]))]
+        tail[:0] = [operator("+" if node.function == "+" else "−"), operand(expression(node.args[1]))]
         node = node.args[0]
     return row(expression(node), *tail)
 
@@ -166,79 +279,7 @@ def _factors(node: Expr) -> list[Expr]:
     return [node]
 
 
-def _product(factors: list[Box]) -> Box:
-    factors = [fence(factors[0]) if _is_sum(factors[0]) else factors[0], *map(_operand, factors[1:])]
-    # A big operator reaches to the end of the product, so it would take in the factors after it.
-    factors[:-1] = [fence(box) if any(isinstance(i, Limits) for i in _items(box)) else box for box in factors[:-1]]
-    return row(factors[0], *(row(_times(left, right), right) for left, right in pairwise(factors)))
-
-
-def _times(left: Box, right: Box) -> Box:
-    """A dot wherever two factors side by side could be read as one number, one word or a function's value."""
-    before, after = _nucleus(_items(left)[-1]), _nucleus(_items(right)[0])
-    if _has(after, Role.NUMBER) or (isinstance(after, Stack) and _has(before, Role.NUMBER)):
-        return _DOT
-    if _is_word(before) or (_is_word(after) and len(_items(right)) == 1):
-        return _DOT
-    is_spaced = _is_word(after) or isinstance(after, Stack) or isinstance(before, Root | Stack | Fence)
-    return THIN if is_spaced else row()
-
-
-def _application(function: str, args: list[Box]) -> Box:
-    match _NOTATIONS.get(function, function), args:
-        case "√", [body]:
-            return Root(body)
-        case "||" | "‖‖" | "⌊⌋" | "⌈⌉" as brackets, [body]:
-            return fence(body, brackets)
-        case "!", [body]:
-            return row(body if isinstance(body, Glyph | Scripts) else fence(body), Glyph("!", Role.WORD))
-        case "\\binom", [top, bottom]:
-            return fence(Stack(top, bottom, barred=False))
-        case ",", _:
-            return commas(*args)
-        case "[]" | "[)" | "(]" | "()" | "{}" as brackets, _:
-            return fence(commas(*args), brackets)
-        case "dual", [body]:
-            return Scripts(fence(body, "‖‖"), below=Glyph("∗", Role.WORD))
-        case "dot", [_, _]:
-            return fence(commas(*args), "⟨⟩")
-        case "breg", [_, _]:
-            return row(Scripts(Glyph("𝒟", Role.WORD), below=symbol("R")), fence(commas(*args)))
-        case "E", [body]:
-            return row(Glyph("𝔼", Role.WORD), fence(body, "[]"))
-        case "min" | "max", _:
-            return row(Glyph(function, Role.WORD), fence(commas(*args), "{}"))
-        case "diff", [body, variable]:
-            return row(Stack(Glyph("∂", Role.WORD), row(Glyph("∂", Role.WORD), variable)), fence(body, "[]"))
-    return row(symbol(function), fence(commas(*args)))
-
-
 def _takes_exponent(base: Expr, box: Box) -> bool:
     if isinstance(box, Scripts):
         return box.above is None
     return isinstance(box, Glyph | Fence) or isinstance(base, Name)
-
-
-def _operand(box: Box) -> Box:
-    """`box` as it must stand after a sign or a factor."""
-    return fence(box) if _is_sum(box) or _items(box)[0] == _MINUS else box
-
-
-def _is_sum(box: Box) -> bool:
-    return any(item in (operator("+"), operator("−")) for item in _items(box) if isinstance(item, Glyph))
-
-
-def _is_word(box: Box) -> bool:
-    return isinstance(box, Glyph) and box.role is Role.WORD and len(box.text) > 1
-
-
-def _has(box: Box, role: Role) -> bool:
-    return isinstance(box, Glyph) and box.role is role
-
-
-def _items(box: Box) -> tuple[Box, ...]:
-    return box.items if isinstance(box, Row) else (box,)
-
-
-def _nucleus(box: Box) -> Box:
-    return box.base if isinstance(box, Scripts) else box

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lemmacheck.language.spelling import GREEK
 from lemmacheck.typeset.boxes import Accent, Box, Glyph, Role, Scripts, commas, row
+from lemmacheck.typeset.text import spelling
 
 _RAISED = {"star": "∗", "plus": "+", "minus": "−", "prime": "′"}
 _LETTER = "|".join([*GREEK, "[A-Za-z]"])
@@ -20,6 +21,7 @@ _NAME = re.compile(
 def symbol(name: str) -> Box:
     if name.startswith("`"):
         return Glyph(name.strip("`"), Role.WORD)
+    name = spelling(name)
     bare = name.rstrip("'")
     box = _unprimed(bare)
     return box if bare == name else raised(box, Glyph("′" * (len(name) - len(bare)), Role.WORD))

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from lemmacheck.language.objects import Object
 from lemmacheck.language.statement import PATH, Statement
-from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, element, number
+from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, element, number, walk
 from lemmacheck.report.witness.objects import told
 from lemmacheck.report.witness.phrases import Paragraph, Phrase, Table, ends, listed, value_text
 from lemmacheck.report.witness.values import Run, Values, values_at
@@ -37,7 +37,7 @@ def account(statement: Statement, example: Example) -> Account:
         return Account(
             _phrases([run for run in plain if not run.is_random], _GIVEN),
             list(_objects(objects, values)),
-            _phrases([run for run in computed if not run.is_random], _COMPUTED),
+            _phrases([run for run in computed if not run.is_random], _COMPUTED) + list(_projections(values)),
             _paths(random, values, dict(example.reading.at).get(PATH)) if values.probabilities else None,
         )
 
@@ -60,20 +60,31 @@ def _few(runs: Sequence[Run]) -> list[Run | None]:
 
 
 def _phrases(runs: Sequence[Run], most: int) -> list[Phrase]:
-    return [("…",) if run is None else _equation(run, most) for run in _few(runs)]
+    return [("…",) if run is None else _equation(label(run), run, most) for run in _few(runs)]
 
 
-def _equation(run: Run, most: int) -> Phrase:
-    value = run.paths[0][0]
+def _equation(subject: Expr, run: Run, most: int) -> Phrase:
+    written, value = _elements(run.paths[0], most), run.paths[0][0]
+    sign = " ≈ " if written.startswith("≈") else " = "
     if run.kind is Kind.MATRIX and len(run) == 1 and 1 < len(value or ()) <= _MATRIX:
-        rows = (Call("()", tuple(Number(Fraction(0), text=value_text(x)) for x in row)) for row in value)
-        return label(run), " = ", Call(ROWS, tuple(rows))
-    written = _elements(run.paths[0], most)
-    return label(run), f" ≈ {written[1:]}" if written.startswith("≈") else f" = {written}"
+        rows = (tuple(Number(Fraction(0), text=value_text(x).lstrip("≈")) for x in row) for row in value)
+        return subject, sign, Call(ROWS, tuple(Call("()", row) for row in rows))
+    return subject, sign, written.lstrip("≈")
 
 
 def _elements(elements: Sequence[object], most: int) -> str:
-    return value_text(elements[0]) if len(elements) == 1 else f"[{listed(elements, most, value_text)}]"
+    """One sign in front stands for all that is rounded."""
+    written = value_text(elements[0]) if len(elements) == 1 else f"[{listed(elements, most, value_text)}]"
+    return "≈" * ("≈" in written) + written.replace("≈", "")
+
+
+def _projections(values: Values) -> Iterator[Phrase]:
+    """Under `show`, a `forall` over a set is one over the projections of all vectors."""
+    sides = (side for link in values.statement.links for side in (link.left, link.right))
+    for node in walk(*sides):
+        match node:
+            case Call("project", (Name(), Name())) if node.free <= values.input.keys() - values.statement.random:
+                yield _equation(node, values.of("", node), _COMPUTED)
 
 
 def _objects(runs: Sequence[Run], values: Values) -> Iterator[Paragraph]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import count, groupby, islice
 from typing import Any, cast
@@ -76,7 +77,7 @@ class Values:
         return Run(name, node.kind, (), [[self._value(node, path)] for path in paths], is_varying)
 
     def function(self, f: Expr) -> Callable[[tuple[Any, ...]], Any]:
-        """A function or an operator, on exact points."""
+        """A function or an operator, on points of fractions or of computed numbers."""
         kind = Kind.VECTOR if f.kind is Kind.OPERATOR else Kind.REAL
         applied = None
         with suppress(NoValue):
@@ -84,7 +85,7 @@ class Values:
 
         def value(point: tuple[Any, ...]) -> Any:
             with suppress(NoValue):
-                return applied and applied(tuple(map(self.reals.number, point)))
+                return applied and applied(tuple(self.reals.number(x) if isinstance(x, Fraction) else x for x in point))
 
         return value
 
