@@ -13,6 +13,7 @@ from math import isfinite
 import numpy as np
 
 from lemmacheck.evaluate.floats import Array
+from lemmacheck.evaluate.objects.recipe import CODES
 from lemmacheck.evaluate.sampled import Estimate, estimate, has_expectation
 from lemmacheck.language.algebra import ZERO
 from lemmacheck.language.statement import Input, Link, Statement, Value, Variable
@@ -21,10 +22,10 @@ from lemmacheck.results import Growth
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.exact import resize, settle
 from lemmacheck.search.meter import timely
+from lemmacheck.search.objects.realisation import Written
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.families import Family, Member, families
 from lemmacheck.trusted.judge.deadline import check_time
-from lemmacheck.trusted.judge.judge import judge
 from lemmacheck.trusted.judge.reading import Example, Finding
 from lemmacheck.trusted.judge.reals import NoValue
 
@@ -39,28 +40,33 @@ _ADDED = 200_000  # the most elements that stretching adds to a sequence
 Own = Mapping[str, int | Array]
 
 
-def needs_following(link: Link) -> bool:
-    return link.asymptotic or (link.is_inequality and not link.ranges and has_expectation(link))
+def needs_following(statement: Statement, link: Link) -> bool:
+    is_sampled = bool(statement.setting) and link.is_inequality and not link.ranges
+    return link.asymptotic or (is_sampled and has_expectation(link))
 
 
 def follow(hunt: Hunt, position: int, seed: int) -> Iterator[Growth]:
     statement, link = hunt.statement, hunt.statement.links[position]
-    if needs_following(link):
+    if needs_following(statement, link):
         yield from filter(None, (_along(statement, link, f, seed) for f in families() if _suits(statement, f)))
-    if link.asymptotic and (tightest := hunt.ledger.records[position].tightest):
+    if (
+        link.asymptotic
+        and (tightest := hunt.ledger.records[position].tightest)
+        and not isinstance(tightest.input, Written)
+    ):
         yield from filter(None, _extremes(hunt, position, tightest.input))
         check_time()  # a curve that the judge could not finish looks like one that does not rise
 
 
 def uncovered(hunt: Hunt, position: int) -> Example | None:
     """A simple input at which an O(...) is exactly 0 and the link fails, so that no constant covers it."""
-    link, record = hunt.statement.links[position], hunt.ledger.records[position]
-    if not link.asymptotic or link.ranges or record.tightest is None:
+    link, record = hunt.ledger.claim.links[position], hunt.ledger.records[position]
+    if not link.asymptotic or link.ranges or record.tightest is None or isinstance(record.tightest.input, Written):
         return None
-    hypotheses = (*hunt.statement.hypotheses, Link((), link.right, "=", ZERO))
-    statement = replace(hunt.statement, hypotheses=hypotheses, links=(replace(link, asymptotic=False),))
+    hypotheses = (*hunt.ledger.claim.hypotheses, Link((), link.right, "=", ZERO))
+    statement = replace(hunt.ledger.claim, hypotheses=hypotheses, links=(replace(link, asymptotic=False),))
     examples = (
-        Example(input, judge(statement, input, tries=1)[0]) for input in _simplified(hunt, record.tightest.input)
+        Example(input, hunt.ledger.read(input, 1, statement)[0]) for input in _simplified(hunt, record.tightest.input)
     )
     return next((example for example in timely(examples) if example.reading.finding is Finding.VIOLATED), None)
 
@@ -69,7 +75,7 @@ def _simplified(hunt: Hunt, start: Input) -> Iterator[Input]:
     """Each variable in turn, and then all at once, at 0, 1 and -1. A setting's own are left, but for its length."""
     statement = hunt.statement
     supplied = VOCABULARIES[statement.setting].context.vars.keys() - {"T"} if statement.setting else set()
-    names = [name for name in start if name not in supplied]
+    names = [name for name in start if name not in supplied and name not in CODES]
     for chosen, k in product([*([name] for name in names), names], (0, 1, -1)):
         sizes = {name: k for name in chosen if isinstance(start[name], int)}
         flat = {name: _constant(start[name], Fraction(k)) for name in chosen if name not in sizes}
@@ -145,7 +151,7 @@ def _own_values(statement: Statement, member: Member, guess: int) -> Own:
 def _extremes(hunt: Hunt, position: int, start: Input) -> Iterator[Growth | None]:
     """From one allowed input, each variable in turn is taken to its extremes."""
     statement = hunt.statement
-    if "E" in statement.functions:
+    if "E" in statement.functions and statement.setting:
         return
     for name, value in start.items():
         if not isinstance(value, int):
@@ -153,7 +159,7 @@ def _extremes(hunt: Hunt, position: int, start: Input) -> Iterator[Growth | None
                 sizes = (Fraction(10) ** (sign * k) for k in _EXPONENTS)
                 scaled = {size: {**start, name: _scaled(value, size)} for size in sizes}
                 yield _judged(hunt, position, f"one input, rescaled so that {name} {word}", name, scaled)
-        elif not statement.setting:
+        elif not statement.setting and name not in CODES:
             longer = {
                 Fraction(n): resize(statement, _stretched(start, n // max(1, value)), {name: n}) for n in _LENGTHS
             }
@@ -178,7 +184,7 @@ def _judged(hunt: Hunt, position: int, name: str, index: str, inputs: Mapping[Fr
     """A change of scale that shows no rise is not worth a curve, and is given up at the first sign of that."""
     ratios: list[float] = []
     for input in inputs.values():
-        ratio = judge(hunt.statement, settle(hunt.plan, input), tries=2)[position].ratio
+        ratio = hunt.ledger.read(settle(hunt.plan, input), tries=2)[position].ratio
         if ratio is None or ratio <= 1.001 * max(ratios, default=0):
             return None
         ratios.append(ratio if isfinite(ratio) else 10.0 ** (300 + len(ratios)))

@@ -35,7 +35,7 @@ def find_proofs(hunt: Hunt, premises: Sequence[Premise]) -> dict[int, Proof | Un
     links = [link for link in hunt.open if hunt.ledger.records[link].undefined is None]
     if not links:
         return {}
-    statement, samples = hunt.ledger.statement, []
+    statement, samples = hunt.ledger.claim, []
     if not statement.is_elementary:
         return dict.fromkeys(links, Unproved(_BEYOND))
     premises = [premise for premise in premises if premise.statement.is_elementary]
@@ -50,7 +50,7 @@ def find_proofs(hunt: Hunt, premises: Sequence[Premise]) -> dict[int, Proof | Un
 
 
 def find_contradiction(hunt: Hunt) -> Proof | Unproved | None:
-    statement = _about_numbers(hunt.ledger.statement)
+    statement = _about_numbers(hunt.ledger.claim)
     if not statement.hypotheses or (hunt.valid and hunt.meter.has_interrupted):
         return None  # only the judge's word is missing, and the prover may have to be started again
     found, is_cut = _ask(hunt.meter, 1, "contradiction", statement)

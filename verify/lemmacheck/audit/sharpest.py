@@ -117,7 +117,7 @@ class _Rounds:
         self.left -= 1
         for record in search.hunt.ledger.records:
             for example in {id(found): found for found in (record.tightest, record.violation) if found}.values():
-                yield from self._edges_of(example, ways)
+                yield from self._edges_of(search.hunt.ledger.shown(example), ways)
         self.is_thorough = search.hunt.ledger.admitted > 0 and not is_late()
 
     def simplified(self, edge: _Edge) -> Example:
@@ -206,7 +206,7 @@ def _freed(claim: Claim, name: str) -> tuple[Statement, Fraction]:
         draft = replace(draft, own=own + Context({name: "real"}), inherited=inherited, witness=None)
     statement = check(draft, VOCABULARIES).statement
     variables = sorted(statement.variables, key=lambda variable: variable.name != name)
-    if variables[0].kind is not Kind.REAL or variables[0].bounds:
+    if variables[0].kind is not Kind.REAL or variables[0].bounds or variables[0].is_random:
         raise InputError(f"--sharpest: in {draft.place}, `{name}` is not a single real number")
     hypotheses = tuple(link for link in statement.hypotheses if link.free != {name})
     statement = replace(statement, variables=tuple(variables), hypotheses=hypotheses)

@@ -13,6 +13,7 @@ from lemmacheck.prove.proof import Premise, Proof, Unproved
 from lemmacheck.results import Budget, Effort, Growth, LinkResult, Result, Trace, Verdict
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.methods.reference import Reference
+from lemmacheck.search.objects.realisation import Written
 from lemmacheck.search.portfolio import Search
 from lemmacheck.trusted.judge.reading import Example
 
@@ -76,17 +77,19 @@ class _Inquiry:
         hunt = self.hunt
         with self.meter.enforced():
             if self.claim.witness is not None:
-                hunt.ledger.submit(self.claim.witness, tries=5)
+                is_apart = self.claim.statement.has_objects
+                hunt.ledger.submit(Written(self.claim.witness) if is_apart else self.claim.witness, tries=5)
         if hunt.open:  # or else its file states the counterexample, which is then shown as written
             self._search_and_prove(premises)
         for link, record in enumerate(hunt.ledger.records):
             with self.meter.enforced():
                 if shown := self._judgement(link)[1] or record.tightest:
-                    self.traces[link] = trace(hunt.statement, self.links[link], shown)
+                    self.traces[link] = trace(self.claim.statement, self.links[link], hunt.ledger.shown(shown))
 
     def _search_and_prove(self, premises: Sequence[Premise]) -> None:
         hunt, meter, search = self.hunt, self.meter, self.search
-        warm_up()
+        if self.claim.statement.is_elementary:
+            warm_up()
         with meter.enforced():
             search.run(until=min(_BEFORE_PROOF * meter.allowance, 0.3))
             self.reference.check_catalogue()
@@ -94,7 +97,11 @@ class _Inquiry:
         unproved = [link for link in hunt.open if not isinstance(self.proofs.get(link), Proof)]
         if not (meter.timed or unproved):
             meter.allowance = meter.spent + _WHEN_PROVED * WORK
-        share = _BEFORE_GROWTH if any(needs_following(self.links[link]) for link in unproved) else _BY_THE_CLOCK
+        share = (
+            _BEFORE_GROWTH
+            if any(needs_following(hunt.statement, self.links[link]) for link in unproved)
+            else _BY_THE_CLOCK
+        )
         with meter.enforced():
             search.run(until=meter.allowance * (share if meter.timed else 1))
             search.finish()
@@ -113,7 +120,7 @@ class _Inquiry:
             return Effort(hunt.tried + ledger.judged, 0, ledger.judged, self.reference.runs)
         tried, valid = hunt.tried + ledger.judged, hunt.valid + ledger.admitted
         seen = {name: frozenset(values) for name, values in ledger.seen.items()}
-        return Effort(tried, valid, ledger.judged, self.reference.runs, ledger.sizes, seen)
+        return Effort(tried, valid, ledger.judged, self.reference.runs, ledger.sizes, seen, tuple(ledger.families))
 
     def link_result(self, link: int) -> LinkResult:
         (verdict, witness, remark), record = self._judgement(link), self.hunt.ledger.records[link]
@@ -129,7 +136,8 @@ class _Inquiry:
         elif is_certified or not self.hunt.ledger.admitted:
             proof = None
         along, growth, remark = self.traces.get(link), self.growth.get(link, ()), " ".join(filter(None, remarks))
-        return LinkResult(verdict, witness, record.tightest, proof, along, profile(self.hunt, link), remark, growth)
+        witness, tightest = (example and self.hunt.ledger.shown(example) for example in (witness, record.tightest))
+        return LinkResult(verdict, witness, tightest, proof, along, profile(self.hunt, link), remark, growth)
 
     def _judgement(self, link: int) -> tuple[Verdict, Example | None, str]:
         """The verdict, the input that shows it, and a remark."""
@@ -156,6 +164,8 @@ class _Inquiry:
             return Verdict.UNDECIDED, None, _TIE
         if not (record.satisfied or record.ties):
             return Verdict.UNDECIDED, None, _NO_TIME if has_no_time else _UNSETTLED
-        if needs_following(relation) and link not in self.followed:  # no single input says anything of an O(...)
+        if (
+            needs_following(ledger.statement, relation) and link not in self.followed
+        ):  # no single input says anything of an O(...)
             return Verdict.UNDECIDED if relation.asymptotic else Verdict.HELD, None, _NOT_FOLLOWED
         return Verdict.HELD, None, ""

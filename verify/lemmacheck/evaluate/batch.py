@@ -33,7 +33,8 @@ MAX_CELLS = 4_000_000
 
 _RAGGED_CELLS, _RAGGED_TERMS = 200_000, 20_000
 _CHUNK = 4_000  # numbers between looks at the clock
-_JUMPING = {name for name, function in FUNCTIONS.items() if function.jumps}
+_JUMPING = {name for name, function in FUNCTIONS.items() if function.jumps} | {"=", "!="}
+_ROUNDED = (Kind.REAL, Kind.VECTOR, Kind.POINT, Kind.INNER, Kind.MATRIX)
 _SLOW = {name for name, function in FUNCTIONS.items() if isinstance(function.floats, np.vectorize)}
 _SHAKES = 1 + 2.0**-50 * np.random.default_rng(0).choice((-2, -1, 1, 2), 2**14)
 
@@ -94,7 +95,7 @@ class BatchEvaluation:
             self.work.add(cost.NODE, found.size)
             rows = 1 if self.statement.horizon in frame.indices else found.shape[-2]  # the judge reads one prefix
             self.work.judging += cost.JUDGE_VALUE * (rows + 8) * (self._ways or 1) * (1 if found.ndim == 2 else 5)
-            if self._shakes and node.kind is not Kind.INT:
+            if self._shakes and node.kind in _ROUNDED:
                 self._shakes += self.width + 1
                 found = found * _SHAKES.take(np.arange(self._shakes - self.width, self._shakes), mode="wrap")[None]
             if self.unfinished.isdisjoint(node.free):
@@ -107,9 +108,9 @@ class BatchEvaluation:
             return self.value(node, frame)
         return self._unshaken.value(node, Frame(frame.indices))
 
-    def span(self, over: Range) -> range:
+    def span(self, over: Range, frame: Frame | None = None) -> range:
         """Where a range differs from one input to the next, the least that holds them all."""
-        lo, hi = self._ends(over, self.top)
+        lo, hi = self._ends(over, frame or self.top)
         usable = (lo % 1 == 0) & (hi % 1 == 0)
         if not usable.any():
             if self._is_ragged(over):
@@ -154,6 +155,10 @@ class BatchEvaluation:
         if self._is_ragged(over):  # the longest input says little about the others, which pay as they are judged
             self.work.judging = judging + (self.work.judging - judging) * min(1, 10 / len(steps))
         return folded if whole.all() else np.where(whole, folded, np.nan)
+
+    def worst(self, free: frozenset[str], term: Callable[[BatchEvaluation, Frame], Array], frame: Frame) -> Array:
+        """The largest value of `term`, which reads the names in `free`, on any path."""
+        return term(self, frame)
 
     def table(self, name: str) -> tuple[int, Array]:
         while any(piece.sequence == name for stage in self._pending for piece in stage):
@@ -243,11 +248,12 @@ class BatchEvaluation:
         self, function: str, index: str, lo: Array, count: Array, outer: Mapping[str, Array], term: Term
     ) -> Array:
         """Reduce a separate run of terms for each row."""
-        rows, longest = max(len(at) for at in (lo, *outer.values())), int(max(1, count.max()))
+        rows, longest = max(at.shape[-2] for at in (lo, *outer.values())), int(max(1, count.max()))
         self.reserve(rows * longest)
         steps = np.arange(longest)[:, None]
         indices = {
-            name: np.repeat(np.broadcast_to(at, (rows, at.shape[1])), longest, axis=0) for name, at in outer.items()
+            name: np.repeat(np.broadcast_to(at, (*at.shape[:-2], rows, at.shape[-1])), longest, axis=-2)
+            for name, at in outer.items()
         }
         indices[index] = (np.broadcast_to(lo, (rows, lo.shape[1]))[:, None] + steps).reshape(rows * longest, -1)
         terms = term(Frame(indices))

@@ -18,6 +18,8 @@ FOLD, PLAIN_FOLD, SCAN, ONE_BY_ONE = Price(8, 0, 2), Price(2, 0, 1), Price(20, 0
 LOOP, LOOP_NODE, LOOP_SCALAR, LOOP_AFRESH = Price(0, 0.15), Price(0, 0.17, 1), Price(0, 0.05, 1), Price(0, 5)
 QUADRATURE = Price(25, 0, 12)
 MEASURING, RANKING, HYPOTHESIS = Price(10, 0, 12), Price(10, 0, 15), Price(3, 0, 3)
+ON_VECTORS, ON_MATRICES, OVER_PATHS = Price(1, 0, 2), Price(4, 0, 20), Price(5, 0, 4)
+MODEL, MODEL_SOLVING, MODEL_BUILDING = Price(6, 0, 2), Price(15, 0, 8), Price(30, 0, 8)
 # Drawing inputs
 SIZES, GENOME, PLACING, NEWTON_STEP = Price(0, 0.5), Price(0, 25), Price(0, 3, 4), Price(45, 0, 12)
 CHAIN_AT_ONCE, CHAIN_IN_ORDER, CHOICE, MAKING_EXACT = Price(40, 0, 25), Price(0, 1, 10), Price(8, 0, 10), Price(30, 1)
@@ -30,6 +32,7 @@ SHRINKING, SHRINKING_IN_FLOATS = Price(40, 5, 10), Price(120, 0, 150)
 # The judge, in nominal seconds: for an input, a number in it, compiling a node, its value, and a step of each kind
 JUDGE_INPUT, JUDGE_NUMBER, JUDGE_COMPILING, JUDGE_VALUE = 2e-4, 1e-5, 5e-6, 1.2e-6
 JUDGE_TERM, JUDGE_RECURRENCE_STEP, JUDGE_SETTING_STEP = 5e-6, 2e-6, 3e-4
+JUDGE_MODEL, JUDGE_CELL = 1e-4, 5e-4  # a value of a function or a projection; one piece of a formula, in each dimension
 JUDGE_LIMIT = 1.5e-3  # for each node of an integrand or a term
 
 

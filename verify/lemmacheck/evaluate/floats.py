@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lemmacheck.language.functions import FUNCTIONS
-from lemmacheck.language.tree import Expr
+from lemmacheck.language.tree import AND, RELATIONS, Expr
 from lemmacheck.trusted.judge.reals import RING
 
 Array = NDArray[np.float64]
@@ -33,11 +33,20 @@ def _power(a: Array, b: Array) -> Array:
     return np.where(((a == 0) & (b < 0)) | np.isnan(a) | np.isnan(b), np.nan, a**b)
 
 
+def _relation(holds: np.ufunc) -> Callable[[Array, Array], Array]:
+    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, holds(a, b))
+
+
+_RELATIONS = (np.less, np.less_equal, np.equal, np.not_equal, np.greater_equal, np.greater)
+
 OPERATIONS: Mapping[str, Callable[..., Array]] = {
     **RING,
     "/": _divide,
     "^": _power,
     **{name: function.floats for name, function in FUNCTIONS.items()},
+    **dict(zip(RELATIONS, map(_relation, _RELATIONS), strict=True)),
+    AND: lambda *args: reduce(np.multiply, args),
+    "if": lambda condition, a, b: np.where(condition > 0, a, np.where(condition == 0, b, np.nan)),
     "max": lambda *args: reduce(np.maximum, args),
     "min": lambda *args: reduce(np.minimum, args),
 }

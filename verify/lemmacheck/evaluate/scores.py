@@ -6,22 +6,27 @@ flat where the sides differ in sign, so below -1 it goes on with the difference 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
+from lemmacheck.evaluate.comparison import compared, extent
 from lemmacheck.evaluate.cost import Work
-from lemmacheck.evaluate.floats import Array, Frame, Mask, take
+from lemmacheck.evaluate.floats import Array, Frame, Mask
 from lemmacheck.evaluate.limits import is_limit
+from lemmacheck.evaluate.objects.batch import ObjectBatch, batch_evaluation
+from lemmacheck.evaluate.objects.recipe import Recipe
 from lemmacheck.language.algebra import ZERO
-from lemmacheck.language.statement import Link, Piece, Statement
-from lemmacheck.language.tree import Call, Expr, Number, Reduce, walk
+from lemmacheck.language.statement import Link, Statement
+from lemmacheck.language.tree import Kind, Name, Reduce, element, walk
 
 TIE = -2.5  # A tie ranks low. Many are trivial, such as 0 <= 0, and would hide every slope that leads elsewhere.
 OUTSIDE = -3.0  # Below this, by how far the hypotheses are from holding.
 ANYTHING = Link((), ZERO, "<=", ZERO)  # the target when only the hypotheses matter
 
+_SHAPES = (Kind.FUNCTION, Kind.OPERATOR, Kind.SET)
 _ROUNDING = 1e-13
 _CLEAR = 1e-9
 _LENIENCY = 1e-11  # for hypotheses, which the judge sees only after they have been met exactly
@@ -58,7 +63,7 @@ def assess(
     prefixes_too: bool | None = None,
 ) -> Scores:
     """By default under all the statement's hypotheses, and at every prefix if that is cheap."""
-    evaluation = BatchEvaluation(statement, batch, work)
+    evaluation = batch_evaluation(statement, batch, work)
     frame, prefixes = _prefixes(evaluation, reads_prefixes(statement) if prefixes_too is None else prefixes_too)
     with np.errstate(all="ignore"):
         shape = (len(prefixes), batch.width)
@@ -68,7 +73,7 @@ def assess(
 
 def reassess(statement: Statement, links: Sequence[Link], batch: Batch, work: Work, before: Scores) -> Scores:
     """The same inputs with other rounding errors. Whatever changes is noise."""
-    evaluation = BatchEvaluation(statement, batch, work, shaken=True)
+    evaluation = batch_evaluation(statement, batch, work, shaken=True)
     frame, prefixes = _prefixes(evaluation, len(before.allowed) > 1)
     with np.errstate(all="ignore"):
         outside = np.where(before.allowed, 0, 1e-300)
@@ -81,7 +86,7 @@ def _scores(
     allowed, rows = (outside == 0) & ~doubtful, []
     doubtful = doubtful | _undefined_definitions(evaluation, frame)
     for link in links:
-        score, ratio, tie = measure(evaluation, link, frame)
+        score, ratio, tie = evaluation.worst(link.free, partial(_measured, link), frame)
         undefined = (doubtful | np.isnan(score)) & (outside == 0)
         usable = allowed & ~undefined
         ranked = np.where(usable, np.maximum(score, TIE), np.where(undefined, -np.inf, OUTSIDE - outside))
@@ -100,23 +105,28 @@ def measure(evaluation: BatchEvaluation, link: Link, frame: Frame) -> Array:
     if link.ranges:
         inner = replace(link, ranges=link.ranges[1:])
         return evaluation.fold("max", link.ranges[0], inner.free, lambda at: measure(evaluation, inner, at), frame)
-    smaller, larger = evaluation.value(link.smaller, frame), evaluation.value(link.larger, frame)
+    if link.left.kind is Kind.TRUTH:
+        return np.array([1e-3, -np.inf, 0])[:, None, None]  # only the judge can tell, so every input is worth its time
+    smaller, larger = compared(evaluation, link, frame)
     excess = smaller - larger
     score = excess / (np.abs(smaller) + np.abs(larger) + 1e-300)
     tie = np.abs(score) < _ROUNDING
     if not link.is_inequality or (np.abs(score) == 1).any():
-        relative = excess / (_size(evaluation, link.left, frame) + _size(evaluation, link.right, frame) + 1e-300)
+        relative = excess / extent(evaluation, link, frame)
         tie = tie | (np.abs(relative) < _ROUNDING)
         if not link.is_inequality:
             score = np.abs(relative)
         elif (opposed := score == -1).any():  # a sum of squares has a slope only against the size of what is squared
-            size = sum(_size(evaluation, side, frame, powers=True) for side in (link.left, link.right))
-            score = np.where(opposed, np.fmax(excess / (size + 1e-300), -1) - 1, score)
+            score = np.where(opposed, np.fmax(excess / extent(evaluation, link, frame, powers=True), -1) - 1, score)
     ratio = np.where(larger > 0, smaller / larger, -np.inf) if link.is_inequality else -np.inf
     evaluation.work.add(cost.MEASURING, score.size)
     measures = np.empty((3, *score.shape))
     measures[0], measures[1], measures[2] = np.where(tie, TIE, -score if link.relation == "!=" else score), ratio, tie
     return measures
+
+
+def _measured(link: Link, evaluation: BatchEvaluation, frame: Frame) -> Array:
+    return measure(evaluation, link, frame)
 
 
 def is_strict(link: Link) -> bool:
@@ -160,61 +170,47 @@ def _hypotheses(
     settled = evaluation.batch.sizes.keys() - {evaluation.statement.horizon}
     for link in given:
         if not (link.free and link.free <= settled):
-            shortfall = _shortfall(evaluation, link, frame)
+            shortfall = evaluation.worst(link.free, partial(_shortfall, link), frame)
             total += np.fmax(shortfall, 0)
             doubtful |= np.isnan(shortfall)
     return total, doubtful
 
 
-def _shortfall(evaluation: BatchEvaluation, link: Link, frame: Frame) -> Array:
+def _shortfall(link: Link, evaluation: BatchEvaluation, frame: Frame) -> Array:
     if link.ranges:
         inner = replace(link, ranges=link.ranges[1:])
-        return evaluation.fold("max", link.ranges[0], inner.free, lambda at: _shortfall(evaluation, inner, at), frame)
-    excess = evaluation.value(link.smaller, frame) - evaluation.value(link.larger, frame)
+        return evaluation.fold("max", link.ranges[0], inner.free, lambda at: _shortfall(inner, evaluation, at), frame)
+    if isinstance(evaluation, ObjectBatch) and link.left.kind is Kind.TRUTH:
+        return evaluation.excess(link.left, frame) - _LENIENCY
+    excess = np.subtract(*compared(evaluation, link, frame))
     evaluation.work.add(cost.HYPOTHESIS, excess.size)
     if link.relation == "!=":
         return np.where(excess == 0, _LENIENCY, 0 * excess)
     if link.is_inequality and (excess < 0 if link.relation in ("<", ">") else excess <= 0).all():
         return np.zeros((1, 1))
-    relative = excess / (_size(evaluation, link.left, frame) + _size(evaluation, link.right, frame) + 1e-300)
+    relative = excess / extent(evaluation, link, frame)
     if link.relation in ("<", ">"):
         return np.where(relative < 0, 0, relative + _LENIENCY)
     return (relative if link.is_inequality else np.abs(relative)) - _LENIENCY
 
 
 def _undefined_definitions(evaluation: BatchEvaluation, frame: Frame) -> np.ndarray:
-    undefined = np.zeros((1, 1), dtype=bool)
-    for constant in evaluation.statement.constants:
-        value = np.isnan(evaluation.value(constant, frame))
-        undefined = undefined | (value if constant.kind.is_scalar else value.any(axis=0))
-    for piece in evaluation.statement.pieces:
-
-        def missing(at: Frame, piece: Piece = piece) -> Array:
-            first, table = evaluation.table(piece.sequence)
-            return np.isnan(take(table, at.indices[piece.over.index] - first)).astype(float)
-
-        undefined = undefined | (evaluation.fold("max", piece.over, frozenset(), missing, frame) > 0)
+    statement, undefined = evaluation.statement, np.zeros((1, 1), dtype=bool)
+    defined = [Link((), value, "=", value) for value in statement.constants if value.kind not in _SHAPES]
+    for piece in (statement.claim if isinstance(statement, Recipe) else statement).pieces:
+        own = element(piece.sequence, *(Name(over.index, kind=Kind.INT) for over in piece.ranges), kind=piece.body.kind)
+        defined.append(Link(piece.ranges, own, "=", own))
+    for link in defined:
+        undefined = undefined | (evaluation.worst(link.free, partial(_lacks_value, link), frame) > 0)
     return undefined
 
 
-def _size(evaluation: BatchEvaluation, node: Expr, frame: Frame, powers: bool = False) -> Array:
-    """The magnitude that `node` would have if nothing in it cancelled; with `powers`, not even inside a power."""
-
-    def size(part: Expr, at: Frame = frame) -> Array:
-        return _size(evaluation, part, at, powers)
-
-    match node:
-        case Call("+" | "-" | "neg" | "abs", args):
-            return sum(map(size, args), np.zeros((1, 1)))
-        case Call("*", (left, right)):
-            return size(left) * size(right)
-        case Call("/", (left, right)):
-            return size(left) / np.abs(evaluation.value(right, frame))
-        case Call("^", (base, Number(exponent))) if powers and 0 < exponent < 100:
-            return np.asarray(size(base) ** float(exponent))
-        case Reduce("sum", over, body):
-            return evaluation.fold("sum", over, body.free, lambda at: size(body, at), frame)
-    return np.abs(evaluation.value(node, frame))
+def _lacks_value(link: Link, evaluation: BatchEvaluation, frame: Frame) -> Array:
+    if link.ranges:
+        inner = replace(link, ranges=link.ranges[1:])
+        return evaluation.fold("max", link.ranges[0], inner.free, partial(_lacks_value, inner, evaluation), frame)
+    lacking = np.isnan(evaluation.value(link.left, frame))
+    return np.asarray(lacking.any(axis=tuple(range(lacking.ndim - 2))), dtype=float)
 
 
 def _best(values: Array, prefixes: Array) -> tuple[Array, Array]:

@@ -15,8 +15,8 @@ _SECTIONS, _ROUNDS = 24, 11
 
 
 def turning_point(statement: Statement, input: Input, name: str) -> Fraction | None:
-    """The one nearest to the variable's present value; None if float64 sees none. A setting's runs are left out."""
-    if statement.setting:
+    """The one nearest to the variable's present value; None if float64 sees none. Runs and objects are left out."""
+    if statement.setting or statement.has_objects:
         return None
     sizes = {key: value for key, value in input.items() if isinstance(value, int)}
     reals = {key: x if isinstance(x, tuple) else (x,) for key, x in input.items() if not isinstance(x, int)}

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import count
 
 from lemmacheck.language.asymptotic import without_big_o
+from lemmacheck.language.kinds import Kinds
 from lemmacheck.language.names import Names
 from lemmacheck.language.parser import as_expression, parse_formula
 from lemmacheck.language.shorthands import membership
-from lemmacheck.language.statement import TRUE, Link, Variable
+from lemmacheck.language.statement import DIM, TRUE, Link, Variable
 from lemmacheck.language.tree import AND, RELATIONS, Call, Expr, Formula, Kind, Lambda, Name, Range, Reduce
 
 # What a property says for all u and v, in terms of its arguments a, b and c. Convexity and the smoothness of a `let`
@@ -115,6 +117,17 @@ class _Conclusions:
         names.bound[name] = None  # so that nothing else is bound under this name
         self.variables.append(Variable(name, kind))
         return Name(name, kind=kind)
+
+
+@lru_cache(maxsize=256)
+def spelled_out(truth: Expr) -> tuple[Expr, ...]:
+    """What a property says, as relations for all u and v; nothing if it is not of that sort."""
+    assert isinstance(truth, Call)
+    names = Names(dict(zip("abc", truth.args, strict=False)), truth.free, kinds=Kinds(DIM))
+    texts = _MEANINGS.get(_variant(truth), ())
+    bound = (", ".join(u for u in "uv" if u in as_expression(parse_formula(text)).free) for text in texts)
+    closed = (f"forall({u}: vector, {text})" if u else text for u, text in zip(bound, texts, strict=True))
+    return tuple(names.check(as_expression(parse_formula(text))) for text in closed)
 
 
 def _variant(truth: Call) -> str:

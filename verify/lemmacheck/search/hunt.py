@@ -13,6 +13,8 @@ from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import MAX_CELLS, Batch, TooLarge, real_names
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.limits import breadth
+from lemmacheck.evaluate.objects.layout import layout
+from lemmacheck.evaluate.objects.recipe import Recipe
 from lemmacheck.evaluate.scores import TIE, assess, reads_prefixes, reassess
 from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.search.cells import Cell, Point, Trial
@@ -25,6 +27,7 @@ from lemmacheck.search.inputs.simple import mapped, normalised
 from lemmacheck.search.inputs.sizes import Sizes, SizeSource
 from lemmacheck.search.ledger import Ledger
 from lemmacheck.search.meter import Meter
+from lemmacheck.search.objects.building import recipe
 from lemmacheck.trusted.judge.deadline import OutOfTime, deadline
 from lemmacheck.trusted.judge.reading import Finding, Reading
 
@@ -41,13 +44,13 @@ class Hunt:
     """The targets are the claim's links, and then its guards: relations whose violation leaves something undefined."""
 
     def __init__(self, statement: Statement, seed: int, meter: Meter, stops: bool = True) -> None:
+        self.ledger = Ledger(statement := recipe(statement) if statement.has_objects else statement)
         self.statement, self.meter = statement, meter
         self.stops = stops  # at a violation, or else climbs on to the worst
         self.rng = np.random.default_rng(seed)
         self.plan = plan(statement)
         self.sizes = SizeSource(self.plan)
         self.targets: tuple[Link, ...] = statement.links + guards(statement)
-        self.ledger = Ledger(statement)
         self.cells: dict[tuple[int, ...], Cell] = {}
         self.ties: dict[int, list[Point]] = defaultdict(list)
         self.tried = self.valid = 0
@@ -93,13 +96,24 @@ class Hunt:
         if key not in self.cells:
             genome = Genome(self.plan, sizes)
             self.meter.work.add(cost.GENOME, parts=len(genome.rows))
-            ways = 2 ** min(len(genome.spans["coins"]), 20) if "E" in self.statement.functions else 1
-            width = np.clip(_NUMBERS // max(20, ways * genome.length, self._breadth, *sizes.values()), 8, 1000)
+            width = np.clip(
+                _NUMBERS // max(20, self._ways(genome) * genome.length, self._breadth, *sizes.values()), 8, 1000
+            )
             width = min(width, max(1, MAX_CELLS // 4 // max(1, genome.length)))
             smaller = (cell.width for other, cell in self.cells.items() if all(map(int.__le__, other, key)))
             largest = len(sizes) == 1 and not self.sizes.allows({n: k + 1 for n, k in sizes.items()}, self.meter.work)
             self.cells[key] = Cell(genome, min([int(width), *smaller]) if genome.length else 1, largest)
         return self.cells[key]
+
+    def _ways(self, genome: Genome) -> int:
+        """About how often a batch repeats each number, for the paths."""
+        if isinstance(self.statement, Recipe):
+            return 1 + layout(self.statement, genome.sizes).paths // 8
+        return (
+            int(2 ** min(len(genome.spans["coins"]), 20))
+            if "E" in self.statement.functions and self.statement.setting
+            else 1
+        )
 
     def screen(self, cell: Cell, genes: Array, prefixes_too: bool = True) -> Trial:
         """Score the inputs of these genes, and learn what that costs."""

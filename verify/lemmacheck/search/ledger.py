@@ -4,12 +4,16 @@ from dataclasses import dataclass, field
 from itertools import islice
 from math import isclose
 
+from lemmacheck.evaluate.objects.layout import layout
+from lemmacheck.evaluate.objects.recipe import CODES, Recipe
 from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.search.inputs.simple import complexity, get, slots
+from lemmacheck.search.objects.realisation import realised
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.trusted.judge.judge import judge
 from lemmacheck.trusted.judge.reading import Example, Finding, Reading
+from lemmacheck.trusted.judge.reals import NoValue
 
 
 @dataclass
@@ -42,17 +46,33 @@ class Ledger:
     admitted: int = 0
     sizes: dict[str, int] = field(default_factory=dict)
     seen: dict[str, set[int]] = field(default_factory=dict)  # the values of a setting's integers in valid inputs
+    families: dict[str, None] = field(default_factory=dict)  # likewise the kinds of function, operator and set
 
     def __post_init__(self) -> None:
         self.records = [Record() for _ in self.statement.links]
 
+    @property
+    def claim(self) -> Statement:
+        """As it was written. The inputs on record are those of the search's own statement, which may be a recipe."""
+        return self.statement.claim if isinstance(self.statement, Recipe) else self.statement
+
+    def read(self, input: Input, tries: int, claim: Statement | None = None) -> tuple[Reading, ...]:
+        try:
+            return judge(claim or self.claim, realised(self.statement, input), tries)
+        except NoValue as fault:
+            return (Reading(Finding.UNSETTLED, cause=str(fault)),) * len((claim or self.claim).links)
+
+    def shown(self, example: Example) -> Example:
+        """With the claim's own input."""
+        return Example(realised(self.statement, example.input), example.reading)
+
     def submit(self, input: Input, tries: int = 2) -> tuple[Reading, ...]:
-        readings = judge(self.statement, input, tries)
+        readings = self.read(input, tries)
         # A strict relation is in doubt at a tie. But far out, 1 + exp(-x) > 1 looks like one at any precision.
         each = zip(self.statement.links, readings, self.records, strict=True)
         doubts = [is_strict(link) and is_tie(reading) and not record.ties for link, reading, record in each]
         if telling := any(doubts) and _is_moderate(input):
-            readings = judge(self.statement, input, max(tries, 4))
+            readings = self.read(input, max(tries, 4))
         self.judged += 1
         if readings[0].admitted:
             self.admitted += 1
@@ -69,8 +89,11 @@ class Ledger:
 
     def reach(self, integers: dict[str, int]) -> None:
         self.see(integers)
+        if isinstance(self.statement, Recipe) and self.statement.traits and self.statement.sizes <= integers.keys():
+            models = layout(self.statement, {name: integers[name] for name in self.statement.sizes}).models
+            self.families |= dict.fromkeys(model.description for model in models.values())
         for name, value in integers.items():
-            if abs(value) < 10**15:
+            if abs(value) < 10**15 and name not in CODES:
                 self.sizes[name] = max(value, self.sizes.get(name, value))
 
 

@@ -19,6 +19,7 @@ from lemmacheck.search.methods.plain import try_plain_inputs
 from lemmacheck.search.methods.quasi_newton import follow_slopes
 from lemmacheck.search.methods.sampling import sample
 from lemmacheck.search.methods.sqp import run_sqp
+from lemmacheck.search.objects.realisation import Written
 from lemmacheck.search.shrink.witness import Shrinker
 from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.reading import Finding
@@ -76,6 +77,14 @@ METHODS: tuple[tuple[Callable[[Hunt], Steps], float, float], ...] = (
     (_under_constraints, 0.25, 0.15),
     (_by_hypothesis, 0.2, 0.15),
 )
+FOR_OBJECTS: tuple[tuple[Callable[[Hunt], Steps], float, float], ...] = (
+    (sample, 0.3, 0),
+    (_locally(evolve), 0.3, 0.04),
+    (_locally(follow_slopes), 0.15, 0.05),
+    (lengthen, 0.15, 0.1),
+    (_under_constraints, 0.1, 0.15),
+    (_by_hypothesis, 0.1, 0.15),
+)
 
 
 class Search:
@@ -83,11 +92,12 @@ class Search:
 
     def __init__(self, statement: Statement, seed: int, meter: Meter, stops: bool = True) -> None:
         self.hunt = Hunt(statement, seed, meter, stops)
-        self._steps = [search(self.hunt) for search, _, _ in METHODS]
-        self._spent = dict.fromkeys(range(len(METHODS)), 0.0)
+        self._methods = FOR_OBJECTS if statement.has_objects else METHODS
+        self._steps = [search(self.hunt) for search, _, _ in self._methods]
+        self._spent = dict.fromkeys(range(len(self._methods)), 0.0)
         # Only sampling moves between the kinds of problem, of which there are many if there are many sizes.
-        many = len(self.hunt.plan.sizes) > 2
-        self._shares = [share * (3 if many and search is sample else 1) for search, share, _ in METHODS]
+        many = len(self.hunt.plan.sizes) > 2 and not statement.has_objects
+        self._shares = [share * (3 if many and search is sample else 1) for search, share, _ in self._methods]
 
     def run(self, until: float) -> None:
         """Until that much of the meter is spent, less what `finish` will need."""
@@ -95,7 +105,7 @@ class Search:
         while hunt.open and meter.spent < until and not (hunt.cells and self._is_over()):
             check_time()
             start = meter.spent
-            started = (k for k in self._spent if METHODS[k][2] <= start)
+            started = (k for k in self._spent if self._methods[k][2] <= start)
             turn = min(started, key=lambda k: self._spent[k] / self._shares[k])
             if next(self._steps[turn], False) is None:
                 self._spent[turn] += spent if (spent := meter.spent - start) > _IDLE else _IDLE_CHARGE
@@ -114,7 +124,7 @@ class Search:
         faults = [
             (link, Finding.VIOLATED if record.violation else Finding.UNDEFINED)
             for link, record in enumerate(hunt.ledger.records)
-            if record.violation or record.undefined
+            if (shown := record.violation or record.undefined) and not isinstance(shown.input, Written)
         ]
         for done, fault in timely(enumerate(faults)):
             by_the_clock = min(0.8 * meter.left / (len(faults) - done), 0.3 * meter.allowance)

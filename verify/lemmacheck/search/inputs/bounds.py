@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, product
 
+from lemmacheck.evaluate.objects.recipe import CHANCES, Recipe
 from lemmacheck.language.algebra import ZERO, affine, offset
-from lemmacheck.language.statement import Input, Link, Statement, Variable
+from lemmacheck.language.statement import Input, Link, Statement, Variable, is_random
 from lemmacheck.language.tree import (
     Call,
     Element,
@@ -74,6 +75,9 @@ class Plan:
                 found[end] = unused[0]
         return tuple(found.items())
 
+    def is_numeric(self, link: Link) -> bool:
+        return _is_numeric(self.statement, link)
+
     def sizes_of(self, input: Input) -> dict[str, int]:
         return {v.name: size for v in self.sizes if isinstance(size := input[v.name], int)}
 
@@ -87,7 +91,7 @@ class Plan:
         def is_assured(link: Link) -> bool:
             fixed = any(not side.free for side in (link.left, link.right)) and link not in self.leftover
             names = (link.left.free | link.right.free) - {over.index for over in link.ranges}
-            return fixed and len(names) == 1 and names <= drawn
+            return fixed and self.is_numeric(link) and len(names) == 1 and names <= drawn
 
         return tuple(link for link in self.statement.hypotheses if not is_assured(link))
 
@@ -101,13 +105,19 @@ def plan(statement: Statement) -> Plan:
     rest = [v for v in statement.variables if v not in sizes and v not in first]
     integers = [v for v in rest if v.kind is Kind.INT]
     reals, lists = [v for v in rest if v.kind is Kind.REAL and not v.bounds], [v for v in rest if v.bounds]
-    orders = (reals + lists, reals[::-1] + lists[::-1], lists + reals)
+    orders = [reals + lists, reals[::-1] + lists[::-1], lists + reals]
+    if isinstance(statement, Recipe):  # numbers that shape no object may be fitted to the objects
+        made, shaping = {*statement.sources, CHANCES}, frozenset().union(*(piece.free for piece in statement.pieces))
+        first, lists = [v for v in lists if v.name in made], [v for v in lists if v.name not in made]
+        early = sorted(reals, key=lambda v: v.name not in shaping)
+        orders = [reals + lists, early + lists, reals[::-1] + lists[::-1], lists + early]
     plans = (plan_in_order(statement, sizes, (*first, *integers, *order)) for order in orders)
     return min(plans, key=lambda plan: sum(3 if link.relation == "=" else 1 for link in plan.leftover))
 
 
 def plan_in_order(statement: Statement, sizes: tuple[Variable, ...], order: tuple[Variable, ...]) -> Plan:
-    pool, bounds, leftover = list(statement.hypotheses), {}, []
+    built_in = statement.built_in if isinstance(statement, Recipe) else frozenset()
+    pool, bounds, leftover = [link for link in statement.hypotheses if link not in built_in], {}, []
     choices: dict[str, tuple[Choice, ...]] = {variable.name: () for variable in order}
     for variable in reversed(order):
         found: list[Bound] = []
@@ -115,6 +125,7 @@ def plan_in_order(statement: Statement, sizes: tuple[Variable, ...], order: tupl
             pool.remove(link)
             indirect = variable.name in _behind(statement, link.free - {variable.name}, _uses_setting(statement, link))
             is_legible = variable.kind.is_scalar and not indirect and not has_ragged_range(statement, link, order)
+            is_legible &= _is_numeric(statement, link)
             read = _read(link, variable, statement.hypotheses) if is_legible else None
             ranges = tuple(bound.over for bound in read or () if bound.over)
             if has_ragged_range(statement, replace(link, ranges=ranges), order):
@@ -128,6 +139,11 @@ def plan_in_order(statement: Statement, sizes: tuple[Variable, ...], order: tupl
         bounds[variable.name] = tuple(found)
         pool += islice(_consequences(variable, found), 16)
     return Plan(statement, sizes, order, bounds, choices, tuple(reversed(leftover)))
+
+
+def _is_numeric(statement: Statement, link: Link) -> bool:
+    """It compares two numbers, which are the same on every path."""
+    return link.left.kind.is_scalar and not any(is_random(node, statement.random) for node in link.expressions)
 
 
 def has_ragged_range(statement: Statement, link: Link, drawn: Sequence[Variable]) -> bool:

@@ -20,7 +20,9 @@ _ROOM = {"<": 1e-9, ">": 1e-9, "<=": 1e-13, ">=": 1e-13}  # or rounding to exact
 
 def solvable(plan: Plan) -> list[Link]:
     """Runs are too rough to solve for."""
-    smooth = (link for link in plan.leftover if link.relation != "!=" and len(link.ranges) < 2)
+    smooth = (
+        link for link in plan.leftover if link.relation != "!=" and len(link.ranges) < 2 and plan.is_numeric(link)
+    )
     return [] if plan.statement.setting else [h for h in smooth if not has_ragged_range(plan.statement, h, plan.order)]
 
 

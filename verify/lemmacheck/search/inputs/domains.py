@@ -13,7 +13,7 @@ _MOST = 4
 
 def guards(statement: Statement) -> tuple[Link, ...]:
     """Only those that could fail by cancellation: the others fail at simple inputs, which are tried anyway."""
-    if statement.setting:
+    if statement.setting or statement.has_objects:
         return ()
     roots = [(link.ranges, side) for link in statement.links for side in (link.left, link.right)]
     roots += [((piece.over,), piece.body) for piece in statement.pieces]

@@ -13,7 +13,7 @@ from lemmacheck.evaluate.floats import Array
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.language.tree import Expr
 from lemmacheck.search.inputs.bounds import Plan
-from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.search.objects.realisation import exact_evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.reals import NoValue
 
@@ -57,7 +57,7 @@ def meet_ends(plan: Plan, input: Input, reals: Exact) -> Input:
 
 def _met(statement: Statement, input: Input, end: Expr, name: str, reals: Exact) -> Input:
     def at(x: Fraction) -> Fraction:
-        value = Evaluation(statement, {**input, name: x}, reals).value(end)()
+        value = exact_evaluation(statement, {**input, name: x}, reals).value(end)()
         if type(value) is not fmpq:
             raise NoValue
         return Fraction(int(value.p), int(value.q))

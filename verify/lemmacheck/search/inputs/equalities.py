@@ -13,7 +13,7 @@ from lemmacheck.language.statement import Input, Link, Statement, Value
 from lemmacheck.search.inputs.bounds import Plan, sources
 from lemmacheck.search.inputs.simple import Slot, changed, get, mapped, slots
 from lemmacheck.search.meter import timely
-from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.search.objects.realisation import exact_evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.reals import NoValue
 
@@ -25,7 +25,7 @@ Residuals = Callable[[Input], list[Fraction]]
 
 def meet_equalities(plan: Plan, input: Input, reals: Exact) -> Input:
     """The input unchanged, if no way is found."""
-    links = [link for link in plan.leftover if link.relation == "=" and not link.ranges]
+    links = [link for link in plan.leftover if link.relation == "=" and not link.ranges and plan.is_numeric(link)]
     if not links:
         return input
     names = frozenset().union(*(sources(plan.statement, link) for link in links))
@@ -50,7 +50,7 @@ def meet_equalities(plan: Plan, input: Input, reals: Exact) -> Input:
 
 def _residuals(statement: Statement, links: Sequence[Link], reals: Exact) -> Residuals:
     def residuals(input: Input) -> list[Fraction]:
-        evaluation = Evaluation(statement, input, reals)
+        evaluation = exact_evaluation(statement, input, reals)
         values = [evaluation.value(link.left)() - evaluation.value(link.right)() for link in links]
         if any(type(value) is not fmpq for value in values):
             raise NoValue

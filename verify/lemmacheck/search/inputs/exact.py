@@ -16,6 +16,7 @@ from lemmacheck.search.inputs.ends import meet_ends
 from lemmacheck.search.inputs.equalities import meet_equalities
 from lemmacheck.search.inputs.simple import height, rounded
 from lemmacheck.search.meter import timely
+from lemmacheck.search.objects.realisation import exact_evaluation
 from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.judge import FIRST_BITS
@@ -54,7 +55,7 @@ def resize(statement: Statement, input: Input, sizes: Mapping[str, int], from_en
 def lengths(statement: Statement, integers: Input) -> dict[str, int]:
     """Of each sequence among the variables."""
     with _REALS.arithmetic.working():
-        evaluation = Evaluation(statement, integers, _REALS)
+        evaluation = exact_evaluation(statement, integers, _REALS)
         spans = {v.name: evaluation.span(*v.bounds) for v in statement.variables if v.bounds}
     return {name: max(0, span.stop - span.start) for name, span in spans.items()}
 
@@ -62,8 +63,8 @@ def lengths(statement: Statement, integers: Input) -> dict[str, int]:
 def settle(plan: Plan, input: Input, margin: Fraction | None = None) -> Input:
     """A value beyond a bound moves onto it, or just inside a strict one. With a `margin`, it moves that far inside."""
     settled = dict(input)
-    with _REALS.arithmetic.working():
-        evaluation = Evaluation(plan.statement, settled, _REALS)
+    with _REALS.arithmetic.working(), suppress(NoValue):
+        evaluation = exact_evaluation(plan.statement, settled, _REALS)
         for variable in plan.order:
             with suppress(NoValue):
                 if plan.bounds[variable.name]:
@@ -71,6 +72,7 @@ def settle(plan: Plan, input: Input, margin: Fraction | None = None) -> Input:
                 for choice in plan.choices[variable.name]:
                     settled[variable.name] = _nearest_members(evaluation, variable, choice)
         return meet_ends(plan, meet_equalities(plan, settled, _REALS), _REALS)
+    return settled
 
 
 def _settled(evaluation: Evaluation, variable: Variable, bounds: tuple[Bound, ...], margin: Fraction | None) -> Value:

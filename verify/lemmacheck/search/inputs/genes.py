@@ -15,6 +15,9 @@ from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import OPERATIONS, Array
+from lemmacheck.evaluate.objects.batch import batch_evaluation
+from lemmacheck.evaluate.objects.layout import layout
+from lemmacheck.evaluate.objects.recipe import Recipe
 from lemmacheck.evaluate.recurrence import first_order, scan, stepper
 from lemmacheck.language.statement import Variable
 from lemmacheck.language.tree import Call, Kind, Range, walk
@@ -39,13 +42,25 @@ class Genome:
     @cached_property
     def spans(self) -> dict[str, range]:
         """The indices of each variable's elements."""
-        evaluation = BatchEvaluation(self.plan.statement, Batch(self.sizes, {}, 1), Work())
+        evaluation = batch_evaluation(self.plan.statement, Batch(self.sizes, {}, 1), Work())
         return {v.name: evaluation.span(Range(v.name, *v.bounds)) if v.bounds else range(1) for v in self.plan.order}
 
     @cached_property
     def rows(self) -> dict[str, slice]:
         ends = np.cumsum([len(span) for span in self.spans.values()]).tolist()
         return {name: slice(end - len(span), end) for (name, span), end in zip(self.spans.items(), ends, strict=True)}
+
+    @cached_property
+    def lanes(self) -> dict[str, list[slice]]:
+        """The rows of each variable, as sequences in time: one for each coordinate, if its elements have several."""
+        statement = self.plan.statement
+        blocks = layout(statement, self.sizes).blocks if isinstance(statement, Recipe) else {}
+        strides = {name: max(1, blocks[name].stride) if name in blocks else 1 for name in self.rows}
+        return {n: [slice(r.start + k, r.stop, strides[n]) for k in range(strides[n])] for n, r in self.rows.items()}
+
+    @cached_property
+    def every_lane(self) -> list[slice]:
+        return [lane for lanes in self.lanes.values() for lane in lanes]
 
     @cached_property
     def length(self) -> int:
@@ -94,7 +109,7 @@ class Genome:
     def place(self, genes: Array, work: Work, sides: np.ndarray | None = None) -> BatchEvaluation:
         """The inputs of genes that lie in the box, ready to be evaluated."""
         values: dict[str, Array] = {}
-        evaluation = BatchEvaluation(self.plan.statement, Batch(self.sizes, values, genes.shape[1]), work)
+        evaluation = batch_evaluation(self.plan.statement, Batch(self.sizes, values, genes.shape[1]), work)
         for variable in self.plan.order:
             rows, bounds = self.rows[variable.name], self.plan.bounds[variable.name]
             choices = self.plan.choices[variable.name]
@@ -136,7 +151,7 @@ class Genome:
     @cached_property
     def _fixed_limits(self) -> dict[Bound, tuple[Array, Array]]:
         """Those that depend on the sizes alone."""
-        evaluation = BatchEvaluation(self.plan.statement, Batch(self.sizes, {}, 1), Work())
+        evaluation = batch_evaluation(self.plan.statement, Batch(self.sizes, {}, 1), Work())
         return {
             bound: _limits_over(evaluation, variable, bound, self.spans[variable.name])
             for variable in self.plan.order

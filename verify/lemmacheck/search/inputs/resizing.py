@@ -1,6 +1,7 @@
 """Genes carried from one length to another. Which way keeps a sequence good depends on its shape, so all are tried."""
 
 from collections.abc import Callable
+from itertools import cycle
 from math import log
 
 import numpy as np
@@ -18,13 +19,14 @@ def resized(genes: Array, old: Genome, new: Genome, rng: Generator) -> Array:
     """The columns go through the ways in turn, and the first is simply stretched."""
     width, result = genes.shape[1], np.full((new.length, genes.shape[1]), 0.5)
     order = [0, *(1 + rng.permutation(len(WAYS) - 1))][:width]
-    for name, rows in new.rows.items():
-        source, length = genes[old.rows[name]], rows.stop - rows.start
+    pairs = (pair for name, lanes in new.lanes.items() for pair in zip(lanes, cycle(old.lanes[name])))
+    for rows, before in pairs:
+        source, length = genes[before], len(result[rows])
         if len(source) == length:
             result[rows] = source
         elif len(source) and length:
             # Where a gene is the ratio to the element before, the shape lies in its distance from 1.
-            mirrored = old.chained[old.rows[name]].any() & (rng.random(width) < 0.5) & (source[1:] <= 1).all(axis=0)
+            mirrored = old.chained[before].any() & (rng.random(width) < 0.5) & (source[1:] <= 1).all(axis=0)
             source, first = np.where(mirrored, np.abs(1 - source), source), source[0]
             with np.errstate(all="ignore"):
                 for column, way in enumerate(order):

@@ -100,11 +100,11 @@ def shaped(genome: Genome, rng: Generator, width: int) -> Array:
     genes = np.empty((genome.length, width))
     spread = picks(rng, [0.3, 1, 1, 2.5, 6, 20], width)
     common = rng.normal(size=width) * (rng.random(width) < 0.3)
-    for rows in genome.rows.values():
+    for name, rows in genome.rows.items():
         if rows.start == rows.stop:
             continue
-        sides = genome.sides[rows, None]
-        profile = _profiles(rng, len(sides), width)
+        sides, lanes = genome.sides[rows, None], len(genome.lanes[name])
+        profile = _profiles(rng, len(sides) // lanes, lanes * width).reshape(len(sides), width)
         scale = np.exp(spread * np.where(common != 0, common, rng.normal(size=width)))
         scale = np.where(rng.random(width) < 0.15, picks(rng, [1, 1, 1 / len(sides)], width), scale)
         if genome.whole[rows.start]:
@@ -116,7 +116,9 @@ def shaped(genome: Genome, rng: Generator, width: int) -> Array:
             ratios = profile / (np.roll(profile, 1, axis=0) + 1e-290)
             genes[rows] = np.where(genome.chained[rows, None] & (rng.random(width) < 0.4), ratios, genes[rows])
         if (sides == FREE).any():
-            genes[rows] = np.where(sides == FREE, _signed(rng, profile) * scale, genes[rows])
+            genes[rows] = np.where(
+                sides == FREE, _signed(rng, profile.reshape(-1, lanes * width)).reshape(-1, width) * scale, genes[rows]
+            )
     near = np.flatnonzero(rng.random(width) < 0.15)
     genes[:, near] = contracted(genome, rng, genes[:, near], log_uniform(rng, 1e-7, 0.3, len(near)))
     return genes

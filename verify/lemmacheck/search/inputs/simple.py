@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
-from itertools import chain
+from typing import Any
 
 from lemmacheck.language.statement import Input, Value
+from lemmacheck.language.values import numbers_in
 from lemmacheck.search.meter import timely
 
 Slot = tuple[str, int | None]
@@ -35,7 +36,7 @@ def awkwardness(x: Fraction | int) -> float:
 
 def complexity(input: Input) -> tuple[int, float]:
     """Fewer numbers first, and then simpler ones."""
-    numbers = [*chain.from_iterable(value if isinstance(value, tuple) else [value] for value in input.values())]
+    numbers = [*numbers_in(tuple(input.values()))]
     step = 1 + len(numbers) // 200
     return len(numbers), step * sum(map(_weight, numbers[::step]))
 
@@ -70,8 +71,17 @@ def changed(input: Input, changes: dict[Slot, Fraction]) -> Input:
 
 def mapped(input: Input, change: Callable[[Fraction], Fraction]) -> Input:
     """The input with each of its reals changed."""
-    sequences = {name: tuple(map(change, timely(x))) for name, x in input.items() if isinstance(x, tuple)}
-    return {**input, **sequences, **{name: change(x) for name, x in input.items() if isinstance(x, Fraction)}}
+
+    def within(value: Any) -> Any:
+        return (
+            tuple(map(within, timely(value)))
+            if isinstance(value, tuple)
+            else change(value)
+            if isinstance(value, Fraction)
+            else value
+        )
+
+    return {name: within(value) for name, value in input.items()}
 
 
 def normalised(input: Input) -> Input:

@@ -11,8 +11,9 @@ from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import Array, nearest
+from lemmacheck.evaluate.objects.recipe import CODES, Recipe
 from lemmacheck.evaluate.scores import ANYTHING, assess
-from lemmacheck.language.statement import Statement
+from lemmacheck.language.statement import DIM, Statement
 from lemmacheck.search.inputs.bounds import Plan, plan_in_order
 from lemmacheck.search.inputs.exact import settle
 from lemmacheck.search.inputs.genes import FREE, TWO_SIDED, Genome
@@ -22,6 +23,7 @@ from lemmacheck.settings.operators import DRAWS
 Sizes = dict[str, int]
 
 _DRAWS = 48
+_DIMENSIONS = (1, 1, 1, 2, 2, 2, 2, 3)
 
 
 class SizeSource:
@@ -29,12 +31,22 @@ class SizeSource:
 
     def __init__(self, plan: Plan) -> None:
         names = {variable.name for variable in plan.sizes}
-        about_sizes = tuple(link for link in plan.statement.hypotheses if link.free and link.free <= names)
+        about_sizes = tuple(
+            link
+            for link in plan.statement.hypotheses
+            if link.free and link.free <= names and not Statement((), (link,), (), (), ()).has_objects
+        )
         self._statement = Statement(plan.sizes, about_sizes, stages=(), constants=(), links=())
         self._genome = Genome(plan_in_order(self._statement, (), plan.sizes), {})
-        self._shapes = [variable.bounds for variable in plan.order if variable.bounds]
+        self._is_recipe = isinstance(plan.statement, Recipe)
+        self._shapes = [variable.bounds for variable in plan.order if variable.bounds and not self._is_recipe]
         supplied = VOCABULARIES[plan.statement.setting].context.vars if plan.statement.setting else {}
         self._kinds = {name: values for name, values in DRAWS.items() if name in supplied}
+        self._kinds |= {name: values for name, values in CODES.items() if name in names}
+        self._has_dim = isinstance(plan.statement, Recipe) and plan.statement.claim.has_vectors
+        self.lengths = [
+            v.name for v in plan.sizes if v.name not in CODES and not (self._has_dim and v.name == DIM.name)
+        ]
         self._drawn: dict[float, list[Sizes]] = {}
 
     def draw(self, rng: Generator, reach: float, work: Work) -> Sizes | None:
@@ -44,7 +56,9 @@ class SizeSource:
         if not self._drawn.get(reach):
             genome = replace(self._genome, reach=max(reach, 3))
             batch = genome.decode(self._genes(rng, reach), work)
-            if genome.length > 2:  # among many sizes, some are nearly always large unless small ones are preferred
+            if (
+                genome.length > 2 and not self._is_recipe
+            ):  # among many sizes, some are nearly always large unless small ones are preferred
                 shortest = np.argsort(self._lengths(batch, work) * rng.uniform(1, 1.8, _DRAWS))
                 batch = batch.columns(shortest[: _DRAWS // 2][::-1])
             self._drawn[reach] = self._of_any_kind(batch, rng, work) or self._allowed(batch, work)
@@ -64,7 +78,19 @@ class SizeSource:
     def _of_any_kind(self, batch: Batch, rng: Generator, work: Work) -> list[Sizes]:
         """A code for a kind of problem is no size: neither the reach nor the liking for short inputs applies to it."""
         codes = {name: rng.choice(values, (1, batch.width)).astype(float) for name, values in self._kinds.items()}
-        return self._allowed(replace(batch, values={**batch.values, **codes}), work) if codes else []
+        if self._has_dim and self.lengths:  # long runs in few dimensions, and now and then the opposite
+            is_wide, drawn = rng.random(batch.width) < 0.15, batch.values[DIM.name]
+            codes[DIM.name] = np.where(is_wide, drawn, rng.choice(_DIMENSIONS, (1, batch.width)))
+            codes |= {
+                n: np.where(is_wide, np.minimum(batch.values[n], rng.integers(1, 4, batch.width)), batch.values[n])
+                for n in self.lengths
+            }
+        if not codes:
+            return []
+        found = self._allowed(replace(batch, values={**batch.values, **codes}), work)
+        if self._is_recipe and not found:  # a hypothesis rules out those dimensions
+            return self._allowed(replace(batch, values={**batch.values, **{n: codes[n] for n in self._kinds}}), work)
+        return found
 
     def _lengths(self, batch: Batch, work: Work) -> Array:
         """How many numbers the sequences would hold."""

@@ -17,6 +17,7 @@ from lemmacheck.search.methods.sampling import note_ties
 Mutation = Callable[[Generator, Genome, Array], Array]
 
 _PATIENCE = 4
+_MOST_LANES = 40
 _GENERATIONS = 25
 
 
@@ -96,8 +97,8 @@ def _rescale(rng: Generator, genome: Genome, genes: Array) -> Array:
 def _tilt(rng: Generator, genome: Genome, genes: Array) -> Array:
     """A smooth change along each sequence: a trend, a bump, or a power of its elements."""
     width, tilted = genes.shape[1], genes.copy()
-    for rows in genome.rows.values():
-        i, style = np.arange(1.0, rows.stop - rows.start + 1)[:, None], rng.integers(0, 5, width)
+    for rows in genome.every_lane[:_MOST_LANES]:
+        i, style = np.arange(1.0, len(genes[rows]) + 1)[:, None], rng.integers(0, 5, width)
         place = np.where(style % 2, np.log(i) / np.log(len(i) + 1), i / (len(i) + 1)) - rng.random(width)
         curve = np.where(style < 2, place, np.exp(-((place * rng.uniform(1, 12, width)) ** 2)))
         curve = np.where(style == 4, np.log(np.abs(genes[rows]) + 1e-300).clip(-600) / 10, curve)

@@ -13,6 +13,7 @@ import numpy as np
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.evaluate.floats import Array
+from lemmacheck.evaluate.objects.recipe import CODES
 from lemmacheck.evaluate.scores import OUTSIDE, TIE
 from lemmacheck.search.cells import Cell, Trial
 from lemmacheck.search.hunt import Hunt, Steps
@@ -30,7 +31,7 @@ _FAINT = 1e-10  # a score this near to zero may be a violation that float64 cann
 
 def lengthen(hunt: Hunt) -> Steps:
     """Each link goes all the way up once. After that, walks start anywhere and last while they gain."""
-    rng, names = hunt.rng, [variable.name for variable in hunt.plan.sizes]
+    rng, names = hunt.rng, hunt.sizes.lengths or [v.name for v in hunt.plan.sizes if v.name not in CODES]
     names = [name for name in names if name == hunt.statement.horizon] if hunt.statement.setting else names
     for turn in count():
         yield
@@ -52,7 +53,7 @@ def lengthen(hunt: Hunt) -> Steps:
 def carry_on(hunt: Hunt, link: int, cell: Cell) -> Steps:
     """Upwards from these sizes, for as long as that gains."""
     with suppress(TooLarge):
-        yield from _walk(hunt, link, cell, dict.fromkeys(cell.genome.sizes, 3.0), patience=1)
+        yield from _walk(hunt, link, cell, dict.fromkeys(hunt.sizes.lengths, 3.0), patience=1)
 
 
 def _walk(hunt: Hunt, link: int, cell: Cell, factors: Mapping[str, float], patience: int) -> Steps:

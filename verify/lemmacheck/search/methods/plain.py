@@ -19,7 +19,7 @@ _REALS = (0, 1, 1, -1, 2, 1 / 2, 1 / 4, 3, -2, 10)
 
 
 def try_plain_inputs(hunt: Hunt) -> None:
-    if hunt.statement.setting:
+    if hunt.statement.setting or hunt.statement.has_objects:
         return
     with hunt.at_most(_TERMS):
         for rank in timely(range(_INPUTS)):

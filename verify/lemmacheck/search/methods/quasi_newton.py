@@ -94,8 +94,8 @@ def starts(hunt: Hunt, target: int, cell: Cell, count: int) -> Array:
 def directions(genome: Genome, coarse: bool) -> Array:
     """A direction for each gene; or for a long sequence, hats on knots that are dense at its ends."""
     columns = []
-    for rows in genome.rows.values():
-        n = rows.stop - rows.start
+    for rows in genome.every_lane:
+        n = len(genome.sides[rows])
         at = knots = _warped(np.arange(n), n)
         if coarse and n > _KNOTS:
             knots = at[np.unique(np.searchsorted(at, np.linspace(at[0], at[-1], _KNOTS)).clip(max=n - 1))]

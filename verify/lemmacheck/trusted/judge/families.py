@@ -13,7 +13,7 @@ from functools import cache
 from typing import Any
 
 from lemmacheck.language.objects import FOLLOWS, Object
-from lemmacheck.language.statement import PATH, PROBABILITIES, Input, Stage, Statement, is_random
+from lemmacheck.language.statement import PATH, PROBABILITIES, Input, Piece, Stage, Statement, is_random
 from lemmacheck.language.tree import Call, Element, Expr, Name, Range, number
 from lemmacheck.trusted.judge.chance import Chance, Column
 from lemmacheck.trusted.judge.deadline import check_time
@@ -125,22 +125,33 @@ class FamilyEvaluation(Evaluation):
         return value if isinstance(value, Object) else self.linear.of(value)
 
     def _define(self, stage: Stage) -> None:
+        for piece in stage:
+            self._tables.setdefault(piece.sequence, {})
+        for piece in stage:
+            self.value(piece.body)
+        for piece, at in self._in_order(stage):
+            self._fill(piece, at)
+
+    def _in_order(self, pieces: Sequence[Piece]) -> list[tuple[Piece, Key]]:
         """By rising last index, then in the order written, then by the first index."""
-        tables = [self._tables.setdefault(piece.sequence, {}) for piece in stage]
-        order = sorted((at[-1], k, at) for k, piece in enumerate(stage) for at in self.instances(piece.ranges))
-        bodies = [self.value(piece.body) for piece in stage]
-        with self._keeping(PATH, *(over.index for piece in stage for over in piece.ranges)):
-            for _, k, at in order:
-                self.integers.update(zip((over.index for over in stage[k].ranges), at, strict=True))
-                is_varying = stage[k].sequence in self.statement.random
-                for path in self.instances([self.every_path] * is_varying):
-                    check_time()
-                    try:
-                        if (*path, *at) in tables[k]:
-                            raise Undefined(f"{stage[k].sequence}[{', '.join(map(str, at))}]: it is defined twice")
-                        tables[k][*path, *at] = bodies[k]()
-                    except NoValue as fault:
-                        tables[k][*path, *at] = fault
+        order = sorted((at[-1], k, at) for k, piece in enumerate(pieces) for at in self.instances(piece.ranges))
+        return [(pieces[k], at) for _, k, at in order]
+
+    def _fill(self, piece: Piece, at: Key) -> list[Key]:
+        """One element, on each path. It gives their keys."""
+        table, body, keys = self._tables.setdefault(piece.sequence, {}), self.value(piece.body), []
+        with self._keeping(PATH, *(over.index for over in piece.ranges)):
+            self.integers.update(zip((over.index for over in piece.ranges), at, strict=True))
+            for path in self.instances([self.every_path] * (piece.sequence in self.statement.random)):
+                check_time()
+                keys.append(key := (*path, *at))
+                try:
+                    if key in table:
+                        raise Undefined(f"{piece.sequence}[{', '.join(map(str, at))}]: it is defined twice")
+                    table[key] = body()
+                except NoValue as fault:
+                    table[key] = fault
+        return keys
 
     def _for_any_path(self, node: Expr, thunk: Thunk) -> Thunk:
         """Remembered, for a value that is the same on all paths."""
