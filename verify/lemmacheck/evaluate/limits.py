@@ -52,7 +52,7 @@ def limit(evaluation: Evaluating, node: Call, frame: Frame, shaken: bool) -> Arr
     *ends, function = node.args
     assert isinstance(function, Lambda)
     outer = {name: at for name, at in frame.indices.items() if name in function.free}
-    infinite = {INFINITY: constant(np.inf), call("neg", INFINITY): constant(-np.inf)}
+    infinite: dict[Expr, Array] = {INFINITY: constant(np.inf), call("neg", INFINITY): constant(-np.inf)}
     values = [infinite[end] if end in infinite else evaluation.steady(end, frame) for end in ends]
     rows, judging = max(len(at) for at in (*values, *outer.values())), evaluation.work.judging
 
@@ -103,7 +103,7 @@ def _between(f: Sampled, a: Array, b: Array, shaken: bool) -> Array:
         small = np.exp(-np.abs(x))
         share = np.where(is_ray, np.where(x < 0, small, 1 / small), small / (1 + small))
         points = np.where(is_ray | (x < 0), near + length * share, far - length * share)
-        return f(points) * np.abs(length * np.where(is_ray, share, share / (1 + small)))
+        return np.asarray(f(points) * np.abs(length * np.where(is_ray, share, share / (1 + small))))
 
     # Nearer to an end than this, a point would be rounded to it.
     reaches = [np.log(np.abs(length) / (np.abs(end) * 2.0**-46 + 1e-300)) for end in (near, far)]
@@ -188,9 +188,9 @@ def _series(f: Sampled, lo: Array, jumps: bool, shaken: bool) -> Array:
     def density(x: Array) -> Array:
         k = start - 0.5 + (distance := length * np.exp(x))
         if not is_jagged.any():
-            return f(k) * distance
+            return np.asarray(f(k) * distance)
         k = np.where(is_jagged, start + 2 * np.floor(distance / 2), k)  # in pairs
-        return (f(k) + f(k + is_jagged)) / 2 * distance
+        return np.asarray((f(k) + f(k + is_jagged)) / 2 * distance)
 
     scale = np.abs(terms).sum(axis=0)
     tail = _over_the_line(density, constant(30), _EDGES[-1] - np.log(length), shaken, scale)

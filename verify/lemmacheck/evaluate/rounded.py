@@ -9,6 +9,7 @@ from typing import Any
 
 from lemmacheck.language.functions import FUNCTIONS, Function
 from lemmacheck.trusted.judge.deadline import check_time
+from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.reals import MATRIX_ROOT, RING, SAFE_ROOT, SPECTRUM, Undefined, Unsettled, within_domain
 from mirrorprox.arithmetic import Multiprecision
 
@@ -54,6 +55,16 @@ class Rounded:
 
     def number(self, value: int | Fraction) -> Any:
         return self.arithmetic.number(value)
+
+    @cached_property
+    def rigorous(self) -> Exact:
+        """Integrals and series are left to these numbers: mpmath's own rules give a value to divergent ones."""
+        return Exact(4 * self.digits)
+
+    def from_ball(self, ball: Any) -> Any:
+        if not ball.rad() <= abs(ball).max(1) / 2 ** (3 * self.digits // 2):
+            raise Unsettled("it is known to too few digits")
+        return self.arithmetic.context.mpf(tuple(map(int, ball.mid().man_exp())))
 
     def accept(self, value: Any) -> Any:
         if not self.arithmetic.context.isfinite(value):

@@ -24,6 +24,7 @@ from lemmacheck.language.values import number_text
 from lemmacheck.settings.catalogue import SETTINGS, place_vectors
 from lemmacheck.settings.scene import MAX_COINS, Numbers, Scene
 from lemmacheck.trusted.judge.deadline import check_time
+from lemmacheck.trusted.judge.limits.forms import compiled_limit
 from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, TRUE_ORDERS, NoValue, Reals, Undefined, Unsettled
 from lemmacheck.typeset.text import text
 
@@ -49,7 +50,7 @@ class Evaluation:
         self._broken: dict[str, NoValue] = {}  # sequences whose very range has no value
         self._terms = 0
         self._bound: dict[str, Any] = {}  # the parameters that are not integers
-        self._calls = count()
+        self.calls = count()
         self._outer: Self | None = None
 
     def value(self, node: Expr) -> Thunk:
@@ -77,7 +78,7 @@ class Evaluation:
         indices = {p.name: self.integers.get(p.name, 0) for p in arguments}
         others = {p.name: self._bound.get(p.name) for p in arguments if not self._is_index(p)}
         for parameter, argument in arguments.items():
-            self.integers[parameter.name] = next(self._calls) if parameter.name in others else argument
+            self.integers[parameter.name] = next(self.calls) if parameter.name in others else argument
             if parameter.name in others:
                 self._bound[parameter.name] = argument
         try:
@@ -105,6 +106,8 @@ class Evaluation:
         return None if order is None else order in TRUE_ORDERS[relation]
 
     def integer(self, node: Expr) -> Callable[[], int]:
+        if self._outer and node.free.isdisjoint(self._bound):
+            return self._outer.integer(node)
         integers = self.integers
         match node:
             case Number(constant) if constant.denominator == 1:
@@ -213,7 +216,7 @@ class Evaluation:
             case Call() if node.kind is Kind.TRUTH:
                 return self._truth(node)
             case Call("integral" | "series", _):
-                return applied_to(_out_of_reach, [], node)
+                return self._limit(node)
         assert isinstance(node, Call)
         args = [self.value(arg) for arg in node.args]
         if node.function not in self.reals.operations:
@@ -221,6 +224,37 @@ class Evaluation:
             return self._remembered(node, applied_to(lambda *a: self._accept(function(*a)), args, node))
         applied = applied_to(self._operation(node), args, node)
         return applied if node.free - self._fixed else self._remembered(node, applied)
+
+    def _limit(self, node: Call) -> Thunk:
+        """That it has no value is remembered too, since finding that is the most work."""
+        compute = applied_to(compiled_limit(self, node), [], node)
+
+        def attempt() -> Any:
+            try:
+                return compute()
+            except NoValue as fault:
+                check_time()
+                return fault
+
+        def limit() -> Any:
+            if isinstance(found := remembered(), NoValue):
+                raise found.with_traceback(None)
+            return found
+
+        remembered = self._remembered(node, attempt)
+        return limit
+
+    def twin(self, reals: Reals, node: Expr) -> Thunk:
+        """The node in other numbers, at the present indices."""
+        twin = type(self)(self.statement, self.input, reals)
+
+        def value() -> Any:
+            if not node.free.isdisjoint(self._bound):
+                raise Unsettled("it depends on what ranges outside it")
+            twin.integers.update(self.integers)
+            return twin.value(node)()
+
+        return value
 
     def _truth(self, node: Call) -> Thunk:
         def truth(*values: Any) -> Any:
@@ -390,10 +424,6 @@ def _averages_itself(stage: Stage) -> bool:
     nodes = walk(*(expression for piece in stage for expression in piece.expressions))
     averaged = (node.free for node in nodes if isinstance(node, Call) and node.function == "E")
     return any(piece.sequence in free for free in averaged for piece in stage)
-
-
-def _out_of_reach() -> None:
-    raise Unsettled("it is out of reach")
 
 
 def applied_to(function: Callable[..., Any], args: list[Thunk], node: Expr) -> Thunk:

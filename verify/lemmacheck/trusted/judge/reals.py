@@ -60,21 +60,23 @@ class Reals(Hashable, Protocol):
         """Two numbers as text, with enough digits to tell them apart."""
 
 
-def within_domain(function: Function, value: Callable[..., Any], reals: Reals) -> Callable[..., Any]:
+def formula_value(node: Expr, function: Function, args: tuple[Any, ...], reals: Any) -> Any:
+    """Of a formula in the function's parameters."""
+    if type(node) is Name:
+        return args[function.parameters.index(node.name)]
+    if type(node) is Number:
+        return reals.number(node.value)
+    assert isinstance(node, Call)
+    return reals.operations[node.function](*(formula_value(arg, function, args, reals) for arg in node.args))
+
+
+def within_domain(function: Function, value: Callable[..., Any], reals: Any) -> Callable[..., Any]:
     """`value`, asked only where the function certainly has one."""
     conditions = [(parse_formula(relation), fault) for relation, fault in function.domain.items()]
 
-    def side(node: Expr, args: tuple[Any, ...]) -> Any:
-        if type(node) is Name:
-            return args[function.parameters.index(node.name)]
-        if type(node) is Number:
-            return reals.number(node.value)
-        assert isinstance(node, Call)
-        return reals.operations[node.function](*(side(arg, args) for arg in node.args))
-
     def checked(*args: Any) -> Any:
         for relation, fault in conditions:
-            order = reals.compare(side(relation.terms[0], args), side(relation.terms[1], args))
+            order = reals.compare(*[formula_value(side, function, args, reals) for side in relation.terms])
             if order is None:
                 raise Unsettled("too close to the edge of its domain to tell")
             if order not in TRUE_ORDERS[relation.relations[0]]:

@@ -1,0 +1,1 @@
+"""Integrals and series, enclosed. Start at `forms.py`."""
