@@ -89,7 +89,7 @@ def _objection(verdict: str, tried: Sequence[Reading], recorded: Mapping[str, An
         return {
             Finding.OUTSIDE: f"the witness does not satisfy {reading.cause}",
             Finding.UNDEFINED: f"the claim has no value at the witness: {reading.cause}",
-            Finding.UNSETTLED: "the judge cannot settle the claim at the witness",
+            Finding.UNSETTLED: f"the judge cannot settle the claim at the witness: {reading.cause}".removesuffix(": "),
         }.get(reading.finding, f"the claim is {reading.finding} at the witness: {reading.left} against {reading.right}")
     if recorded.get("at", at := input_json(dict(reading.at))) != at:
         return f"the claim fails at {at}, not at {recorded['at']}"

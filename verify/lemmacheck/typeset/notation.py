@@ -47,7 +47,7 @@ from lemmacheck.typeset.boxes import (
 from lemmacheck.typeset.forms import application, cases
 from lemmacheck.typeset.scope import DEFAULTS, LOEWNER, Scope, order
 from lemmacheck.typeset.spacing import DOT, MINUS, operand, product
-from lemmacheck.typeset.symbols import lowered, raised, symbol
+from lemmacheck.typeset.symbols import lowered, numeral, raised, symbol
 from lemmacheck.typeset.text import ROWS, THROUGH, readable
 
 _AS_THEY_ARE = ("<", ">", "=", "∈", *LOEWNER.values())
@@ -63,7 +63,7 @@ def expression(node: Expr) -> Box:
     """Of a checked tree, or of typed text that has been through its `Scope`."""
     match node := readable(node):
         case Number():
-            return _number(node)
+            return numeral(node)
         case Call("inf", ()):
             return _INFINITY
         case Call("kink", ()):
@@ -230,24 +230,6 @@ def _for_each(over: Range) -> Box:
 
 def _for_all(names: Box, sign: str, values: Box) -> Box:
     return row(QUAD, Glyph("∀", Role.PREFIX), THIN, names, operator(sign), values)
-
-
-def _number(node: Number) -> Box:
-    if not node.text:
-        return _fraction(node.value)
-    if node.text.startswith("-"):  # a value of a witness; in typed text the sign is an operation
-        return row(MINUS, _number(replace(node, text=node.text[1:])))
-    mantissa, _, exponent = node.text.lower().partition("e")
-    if not exponent:
-        return Glyph(mantissa, Role.NUMBER)
-    power = Scripts(Glyph("10", Role.NUMBER), above=_fraction(Fraction(exponent)))
-    return power if mantissa == "1" else row(Glyph(mantissa, Role.NUMBER), DOT, power)
-
-
-def _fraction(value: Fraction) -> Box:
-    top, bottom = (Glyph(str(abs(part)), Role.NUMBER) for part in value.as_integer_ratio())
-    size = top if value.denominator == 1 else Stack(top, bottom)
-    return row(MINUS, size) if value < 0 else size
 
 
 def _script(node: Expr) -> Box:

@@ -1,10 +1,13 @@
-"""A name as a symbol: `eta` is η, `G0` has a subscript, `xbar` an accent, and `regret` stays an upright word."""
+"""Numerals, and names as symbols: `eta` is η, `G0` has a subscript, `xbar` an accent, and `regret` stays a word."""
 
 import re
 from dataclasses import replace
+from fractions import Fraction
 
 from lemmacheck.language.spelling import GREEK
-from lemmacheck.typeset.boxes import Accent, Box, Glyph, Role, Scripts, commas, row
+from lemmacheck.typeset.boxes import Accent, Box, Glyph, Role, Scripts, Stack, commas, row
+from lemmacheck.typeset.spacing import DOT, MINUS
+from lemmacheck.language.tree import Number
 from lemmacheck.typeset.text import spelling
 
 _RAISED = {"star": "∗", "plus": "+", "minus": "−", "prime": "′"}
@@ -25,6 +28,24 @@ def symbol(name: str) -> Box:
     bare = name.rstrip("'")
     box = _unprimed(bare)
     return box if bare == name else raised(box, Glyph("′" * (len(name) - len(bare)), Role.WORD))
+
+
+def numeral(node: Number) -> Box:
+    if not node.text:
+        return _fraction(node.value)
+    if node.text.startswith("-"):  # a value of a witness; in typed text the sign is an operation
+        return row(MINUS, numeral(replace(node, text=node.text[1:])))
+    mantissa, _, exponent = node.text.lower().partition("e")
+    if not exponent:
+        return Glyph(mantissa, Role.NUMBER)
+    power = Scripts(Glyph("10", Role.NUMBER), above=_fraction(Fraction(exponent)))
+    return power if mantissa == "1" else row(Glyph(mantissa, Role.NUMBER), DOT, power)
+
+
+def _fraction(value: Fraction) -> Box:
+    top, bottom = (Glyph(str(abs(part)), Role.NUMBER) for part in value.as_integer_ratio())
+    size = top if value.denominator == 1 else Stack(top, bottom)
+    return row(MINUS, size) if value < 0 else size
 
 
 def lowered(base: Box, script: Box) -> Scripts:

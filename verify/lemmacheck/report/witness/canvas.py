@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from math import dist
 
 from lemmacheck.language.tree import Expr
@@ -36,7 +37,11 @@ class Canvas:
         self._add(style, "".join(f"M{_listed(run)}" for run in pixels if len(run) > 1), label)
 
     def region(self, corners: Sequence[Point], label: str) -> None:
-        self._add("region", f"M{_listed(self._pixels(corners))}z" * bool(corners), label)
+        """Where the axes cut it off, it has no border."""
+        pixels = self._pixels(corners)
+        edges = [(a, b) for a, b in pairwise(pixels + pixels[:1]) if not _is_on_the_frame(a, b)]
+        self._add("region", f"M{_listed(pixels)}z" * bool(pixels), label)
+        self._add("border", "".join(f"M{_listed(edge)}" for edge in edges), "")
 
     def dots(self, style: str, points: Sequence[Point], label: str = "") -> None:
         self._dots += (pixels := list(dict.fromkeys(self._pixels(points))))
@@ -76,6 +81,10 @@ class Canvas:
 
 def _listed(pixels: Sequence[Pixel]) -> str:
     return " ".join(f"{x} {y}" for x, y in pixels)
+
+
+def _is_on_the_frame(a: Pixel, b: Pixel) -> bool:
+    return a[0] == b[0] in (LEFT, RIGHT) or a[1] == b[1] in (TOP, BOTTOM)
 
 
 def _arrow(start: Pixel, end: Pixel) -> str:

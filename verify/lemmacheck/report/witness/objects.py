@@ -13,7 +13,7 @@ from lemmacheck.trusted.judge.reals import NoValue
 from lemmacheck.trusted.judge.shapes.sets import as_interval
 
 _ROWS, _VERTICES = 16, 10
-_LARGEST_FORMULA = 600  # nodes
+LARGEST_FORMULA = 600  # nodes
 _AT_A_KINK = {
     "max": "the first piece that attains a max",
     "min": "the first piece that attains a min",
@@ -47,7 +47,7 @@ def told(subject: Expr, value: Object, statement: Statement, dim: int) -> Iterat
 
 
 def _equation(left: Expr, right: Expr) -> Phrase:
-    if right.size > _LARGEST_FORMULA:
+    if right.size > LARGEST_FORMULA:
         return left, f" is a formula of {right.size:,} terms and signs, which --json gives"
     return (Call("=", (left, right), kind=Kind.TRUTH),)
 

@@ -43,34 +43,33 @@ def pictures(statement: Statement, example: Example) -> list[Plot]:
 
 def _graph(shown: Scene, f: Map, u: str) -> Plot | None:
     intervals = [(name, _interval(K)) for name, K in shown.sets]
-    lo, hi = _window([x for (x,) in shown.places], [end for _, ends in intervals for end in ends])
+    lo, hi = _window([x for (x,) in shown.places], [0, *(end for _, ends in intervals for end in ends)])
 
     def lifted(spot: Spot) -> Point:
         return *spot.at, *f.at(spot.exact)
 
-    curve = [(x, *f.near((x,))) for x in _spaced(lo, hi, _SAMPLES)] if isinstance(f.given, Expression) else []
-    rows = list(
-        zip((x for (x,), _ in f.rows), (y for y, *_ in map(floats, getattr(f.given, "values", ()))), strict=True)
-    )
-    if not (heights := [y for _, y in (*curve, *rows) if is_drawable(y)]):
+    curve = [] if f.rows else [(x, *f.near((x,))) for x in _spaced(lo, hi, _SAMPLES)]
+    if not (heights := [y for _, y in (*curve, *f.heights) if is_drawable(y)]):
         return None
-    low, high = _window(heights, margin=0.12)
-    name = text(f.name)
+    name, (low, high) = text(f.name), _window(heights, margin=0.12)
     title = f"The graph of {name}" if curve else f"The table of {name}"
     canvas = Canvas(Plot(title, Axis(u, span_scale(lo, hi)), Axis(f"{name}({u})", span_scale(low, high)), ()))
     for K, (start, end) in intervals:
         if (start := max(start, lo)) <= (end := min(end, hi)):
             canvas.region([(start, low), (end, low), (end, high), (start, high)], text(K))
     canvas.lines("graph s0", _unbroken(curve, (high - low) / 30), name)
-    if isinstance(f.given, FunctionTable):
-        reaches = (min((hi - lo) / 14, (high - low) / 10 / (abs(g) or 1e-300)) for _, (g,) in f.rows)
-        tangents = zip(rows, f.rows, reaches, strict=True)
-        canvas.lines(
-            "graph s0", ([(x - h, y - g * h), (x + h, y + g * h)] for (x, y), (_, (g,)), h in tangents), "slopes"
-        )
-    canvas.dots("s0", rows, "rows of the table")
+    if f.name.kind is Kind.FUNCTION:
+        canvas.lines("graph s0", _tangents(f, (hi - lo) / 14, (high - low) / 12), "slopes")
+    canvas.dots("s0", f.heights, "rows of the table")
     _mark(canvas, shown, lifted)
     return canvas.finished()
+
+
+def _tangents(f: Map, across: float, up: float) -> Iterator[list[Point]]:
+    """At each row of its table, reaching at most so far."""
+    for (x, y), (_, (slope,)) in zip(f.heights, f.rows, strict=True):
+        reach = across if abs(slope) * across <= up else up / abs(slope)
+        yield [(x - reach, y - slope * reach), (x + reach, y + slope * reach)]
 
 
 def _steps(shown: Scene) -> Plot | None:
@@ -101,7 +100,7 @@ def _in_the_plane(shown: Scene, f: Map | None, u: str) -> Plot | None:
     for name, K in shown.sets:
         canvas.region(plane.visible(K, low, high), text(name))
     if f and f.rows:
-        label = f"{'the gradients' if f.name.kind is Kind.FUNCTION else 'the values'} of {text(f.name)}, to one scale"
+        label = f"{'the gradients' if f.name.kind is Kind.FUNCTION else 'the values'} of {text(f.name)}, scaled"
         canvas.arrows("s0", _scaled(f.rows, (high[1] - low[1]) / 7), label)
         canvas.dots("s0", [point for point, _ in f.rows])
     elif f and f.name.kind is Kind.FUNCTION:
@@ -109,7 +108,7 @@ def _in_the_plane(shown: Scene, f: Map | None, u: str) -> Plot | None:
     elif f:
         centres = product(*(_spaced(low[k], high[k], 2 * _ARROWS[k])[1::2] for k in range(2)))
         field = _scaled([(point, f.near(point)) for point in centres], (high[1] - low[1]) / _ARROWS[1] * 0.8)
-        canvas.arrows("field s0", field, f"{text(f.name)}, to one scale")
+        canvas.arrows("field s0", field, f"{text(f.name)}, scaled")
     canvas.arrows("", ((origin, spot.at) for spot in shown.directions))
     _mark(canvas, shown, lambda spot: spot.at)
     for spot in shown.directions:

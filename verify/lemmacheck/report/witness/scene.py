@@ -11,6 +11,7 @@ from lemmacheck.language.statement import Statement
 from lemmacheck.language.tree import APPLY, Call, Element, Expr, Kind, Name, signed_terms, walk
 from lemmacheck.report.scales import is_drawable
 from lemmacheck.report.witness.account import label, subject
+from lemmacheck.report.witness.objects import LARGEST_FORMULA
 from lemmacheck.report.witness.values import Run, Values
 from lemmacheck.typeset.text import text
 
@@ -49,6 +50,13 @@ class Map:
         slopes = self.given.gradients if isinstance(self.given, FunctionTable) else self.given.values
         return list(zip(map(floats, self.given.points), map(floats, slopes), strict=True))
 
+    @property
+    def heights(self) -> list[Point]:
+        """Each point of its table, followed by the value there."""
+        if isinstance(self.given, Expression):
+            return []
+        return [floats(x) + floats(y) for x, y in zip(self.given.points, self.given.values, strict=True)]
+
     def near(self, point: Point) -> Point:
         return self.at(tuple(map(Fraction, point)))
 
@@ -70,7 +78,7 @@ class Scene:
 def scene(values: Values, deciding: int | None) -> Scene:
     """Of what is random it has a few paths, and first the one that decides."""
     members = [(subject(run, k), run.paths[0][k]) for run in values.given for k in range(min(len(run), _MAPS))]
-    maps = [Map(f, x, _floating(values.function(f))) for f, x in members if f.kind in (Kind.FUNCTION, Kind.OPERATOR)]
+    maps = [Map(f, x, _floating(values.function(f))) for f, x in members if _is_a_map(x)]
     sets = [(K, x) for K, x in members if isinstance(x, Ball | Hull | Halfspace)]
     vectors = [run for run in (*values.given, *values.computed) if run.kind is Kind.VECTOR and len(run)]
     places = _places(values.statement) if maps or sets else {run.name for run in vectors if len(run) > 1}
@@ -95,6 +103,12 @@ def _float(value: Any) -> float:
         return float(value)
     except (TypeError, ValueError, OverflowError):
         return nan
+
+
+def _is_a_map(value: Any) -> bool:
+    """A long formula is too slow to be evaluated on a grid."""
+    is_short = isinstance(value, Expression) and value.value.size <= LARGEST_FORMULA
+    return is_short or isinstance(value, FunctionTable | OperatorTable)
 
 
 def _floating(function: Callable[[tuple[Any, ...]], Any]) -> Callable[[tuple[Any, ...]], Point]:
@@ -138,7 +152,8 @@ def _places(statement: Statement) -> set[str]:
         match node:
             case Call("norm", (Call("-", (a, b)), *_)) if not found.isdisjoint(pair := names(a) | names(b)):
                 found |= pair
-    return found.union(*(names(piece.body) for piece in statement.pieces if piece.sequence in found))
+    starts = (piece.body for piece in statement.pieces if piece.sequence in found)
+    return found.union(*(names(body) for body in starts if isinstance(body, Name | Element)))
 
 
 def _gives_a_point(node: Expr) -> bool:

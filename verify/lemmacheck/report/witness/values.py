@@ -65,11 +65,12 @@ class Values:
 
     @cached_property
     def computed(self) -> list[Run]:
-        """The claim's own `let` names that are more than a typed number, and its sequences."""
+        """The claim's own `let` names that depend on the input, and its sequences: numbers, vectors and matrices."""
         own = {name: node for name, node in self.statement.shorthands.items() if node in self.statement.constants}
         kinds = {piece.sequence: piece.body.kind for piece in self.statement.pieces}
         constants = [self.of(name, node) for name, node in own.items() if node.free]
-        return [*constants, *(run for name, kind in kinds.items() for run in self._defined(name, kind))]
+        runs = [*constants, *(run for name, kind in kinds.items() for run in self._defined(name, kind))]
+        return [run for run in runs if run.kind.is_scalar or run.kind in (Kind.VECTOR, Kind.MATRIX)]
 
     def of(self, name: str, node: Expr) -> Run:
         is_varying = is_random(node, self.statement.random)
