@@ -92,7 +92,12 @@ def test_the_subgradient_is_not_mentioned_where_there_is_no_choice_or_no_use(id)
 
 
 def test_what_is_long_is_abridged_but_never_the_path_that_decides():
-    witness = {"dim": 50, "x": list(range(50)), "X": [int(k == 29) for k in range(64)], "path probabilities": ["1/64"] * 64}
+    witness = {
+        "dim": 50,
+        "x": list(range(50)),
+        "X": [int(k == 29) for k in range(64)],
+        "path probabilities": ["1/64"] * 64,
+    }
     lines = told(false_at({"x": "vector", "X": "random real"}, witness, show="X < 1"))
     assert lines[0] == "at dim = 50, x = (0, 1, 2, 3, 4, …, 48, 49)"
     assert [line.split()[0] for line in lines[14:-1]] == ["13", "…", "30", "…", "63", "64"]

@@ -18,8 +18,13 @@ TYPES = {
     **dict.fromkeys("xy", "vector"),
     **dict.fromkeys("AB", "matrix"),
     **dict.fromkeys("sL", "real"),
-    **{"f": "function", "h": "function[1..2]", "F": "operator", "K": "set", "z": "vector[1..2, 0..3]"},
-    **{"X": "random real[1..2]", "i": "random int[1..2]"},
+    "f": "function",
+    "h": "function[1..2]",
+    "F": "operator",
+    "K": "set",
+    "z": "vector[1..2, 0..3]",
+    "X": "random real[1..2]",
+    "i": "random int[1..2]",
 }
 ARITY = {"mfrac": 2, "msub": 2, "msup": 2, "mover": 2, "munder": 2, "msubsup": 3, "munderover": 3}
 FOR_ALL = r"\quad \forall u, v \in \mathbb{R}^{\mathrm{dim}}"
@@ -85,7 +90,7 @@ def test_the_order_of_matrices_is_seen_through_definitions():
 
 def test_own_names_are_not_set_as_forms():
     let = ["norm(a) = a", "grad(a, b) = a", "E(a) = a", "factorial(a) = a"]
-    written = typed("norm(inf) + grad(1, 2) <= E(factorial(3))", let=let, types={"inf": "real"})
+    written = typed("norm(inf) + grad(1, 2) <= E(factorial(3))", let=let, types={"inf": "real", "s": "real"})
     assert written == r"\mathrm{norm}(\mathrm{inf})+\mathrm{grad}(1,2)\leqE(\mathrm{factorial}(3))"
     assert typed("trace(x) > 0", types={"trace": "function", "x": "vector", "s": "real"}) == r"\mathrm{trace}(x)>0"
     assert typed("identity = I", types={"I": "matrix", "s": "real"}) == r"\mathrm{Id}=I"

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import cast
 
@@ -46,7 +45,7 @@ from lemmacheck.typeset.boxes import (
 )
 from lemmacheck.typeset.forms import application, cases
 from lemmacheck.typeset.scope import DEFAULTS, LOEWNER, Scope, order
-from lemmacheck.typeset.spacing import DOT, MINUS, operand, product
+from lemmacheck.typeset.spacing import MINUS, operand, product
 from lemmacheck.typeset.symbols import lowered, numeral, raised, symbol
 from lemmacheck.typeset.text import ROWS, THROUGH, readable
 
@@ -144,7 +143,7 @@ def _form(node: Call) -> Box | None:
             return _quantified(node, ())
         case "if", (_, _, _):
             return _cases(node)
-        case "vector", (Name() as j, body) | (_, Lambda(j, body)):
+        case "vector", (_, Lambda(j, body)) | (Name() as j, body):
             first = row(expression(j), operator("="), Glyph("1", Role.NUMBER))
             return Scripts(fence(expression(body)), first, SPACE.above)
         case "integral", (lo, hi, Lambda(Name(s), body)):

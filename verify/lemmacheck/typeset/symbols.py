@@ -5,9 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lemmacheck.language.spelling import GREEK
+from lemmacheck.language.tree import Number
 from lemmacheck.typeset.boxes import Accent, Box, Glyph, Role, Scripts, Stack, commas, row
 from lemmacheck.typeset.spacing import DOT, MINUS
-from lemmacheck.language.tree import Number
 from lemmacheck.typeset.text import spelling
 
 _RAISED = {"star": "∗", "plus": "+", "minus": "−", "prime": "′"}

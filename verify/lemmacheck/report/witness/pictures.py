@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise, product
 from math import dist, hypot, inf, isfinite, nan
 
-from lemmacheck.language.objects import Expression, FunctionTable, Halfspace, Set
+from lemmacheck.language.objects import Halfspace, Set
 from lemmacheck.language.statement import PATH, Statement
 from lemmacheck.language.tree import Element, Kind, Number
 from lemmacheck.report.plots import BOTTOM, LEFT, RIGHT, TOP, Axis, Plot

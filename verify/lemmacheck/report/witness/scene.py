@@ -81,7 +81,8 @@ def scene(values: Values, deciding: int | None) -> Scene:
     maps = [Map(f, x, _floating(values.function(f))) for f, x in members if _is_a_map(x)]
     sets = [(K, x) for K, x in members if isinstance(x, Ball | Hull | Halfspace)]
     vectors = [run for run in (*values.given, *values.computed) if run.kind is Kind.VECTOR and len(run)]
-    places = _places(values.statement) if maps or sets else {run.name for run in vectors if len(run) > 1}
+    sequences = {run.name for run in vectors if len(run) > 1}
+    places = _places(values.statement) if maps or sets else sequences - values.input.keys() or sequences
     paths = list(dict.fromkeys([deciding or 1, *range(1, len(values.probabilities) + 1)]))[:_PATHS]
     single = [(run.name, spot) for run in vectors if len(run) == 1 for spot in _distinct(run, paths)]
     trails = [trail for run in vectors if len(run) > 1 and run.name in places for trail in _trails(run, paths)]

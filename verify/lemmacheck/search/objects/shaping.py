@@ -17,7 +17,9 @@ NOTHING = zero(Kind.VECTOR)
 
 _LIMITS = {
     **dict.fromkeys(("convex", "strongly_convex", "monotone", "strongly_monotone"), "mu"),
-    **{"smooth": "L", "cocoercive": "beta", "diameter": "D"},
+    "smooth": "L",
+    "cocoercive": "beta",
+    "diameter": "D",
 }
 
 

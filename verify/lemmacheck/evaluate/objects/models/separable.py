@@ -66,8 +66,12 @@ class Separable(Model):
     def genes(self) -> Shapes:
         knots = (self._bent, 2, self.count)
         return {
-            **{"curvature": (self.dim,), "gaps": knots, "beyond": knots, "jumps": knots if self.traits.kinks else (0,)},
-            **{"mirror": (self.dim * self._is_turned,), "skew": (int(self._is_skew),)},
+            "curvature": (self.dim,),
+            "gaps": knots,
+            "beyond": knots,
+            "jumps": knots if self.traits.kinks else (0,),
+            "mirror": (self.dim * self._is_turned,),
+            "skew": (int(self._is_skew),),
         }
 
     @property
