@@ -73,7 +73,7 @@ def test_a_reading_that_may_surprise_is_said(line, guess):
     [
         ("g^T*g >= 0", "a transpose or a power"),
         ("prod(k=1..inf, 1/k^2) <= 2", "may end an interval, a sum or an integral"),
-        ("sum(k=1..oo, 1/k^2) <= 2", "end the range at a variable"),
+        ("sum(k=1..oo, 1/k^2) <= 2", "Infinity is written `inf`"),
         ("sum(i=1..n, sum(j=1..n, a_ij)) <= 1", "several subscripts"),
         ("sum(i=1..n, sum(j=1..n, a_i_j)) <= 1", "several subscripts"),
         ("sum(i=1..n, x_i) <= x", "two ways"),

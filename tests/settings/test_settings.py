@@ -12,7 +12,7 @@ import pytest
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.language.claim import Context, Draft, check
-from lemmacheck.language.names import Sequence, Signature
+from lemmacheck.language.scope import Sequence, Signature
 from lemmacheck.language.tree import Kind
 from lemmacheck.settings.catalogue import SETTINGS, VOCABULARIES
 from lemmacheck.settings.describe import describe

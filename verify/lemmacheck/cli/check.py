@@ -11,12 +11,13 @@ from lemmacheck.cli.running import auditing, budget_from, inspecting, save_page
 from lemmacheck.language.errors import InputError
 from lemmacheck.workers.pool import warm_up
 
+_GIVEN = "A hypothesis, or a type as in 'x: vector'. May be repeated."
 _COLUMN = "With --data: read this name from the column with this heading. May be repeated."
 
 
 def check(
     what: Annotated[list[str], typer.Argument(metavar="FILE... | 'INEQUALITY'", show_default=False)],
-    given: Annotated[list[str] | None, typer.Option(metavar="TEXT", help="A hypothesis. May be repeated.")] = None,
+    given: Annotated[list[str] | None, typer.Option(metavar="TEXT", help=_GIVEN)] = None,
     only: Only = None,
     data: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Check on this log, and do not search.")] = None,
     column: Annotated[list[str] | None, typer.Option(metavar="NAME=HEADING", help=_COLUMN)] = None,

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from lemmacheck.language.advice import usage
 from lemmacheck.language.definitions import define_all, stages
 from lemmacheck.language.errors import FormulaError, InputError, located, suggest
 from lemmacheck.language.kinds import FORMS, Kinds
 from lemmacheck.language.links import assumptions, conclusions
-from lemmacheck.language.names import Meaning, Names, Sequence
+from lemmacheck.language.names import Names
 from lemmacheck.language.parser import parse_declaration, parse_expression, parse_formula
+from lemmacheck.language.scope import Meaning, Sequence
 from lemmacheck.language.statement import DIM, Bounds, Input, Link, Statement, Variable, is_random
-from lemmacheck.language.tree import Call, Expr, Kind, Name, number, walk
+from lemmacheck.language.tree import GIVEN, Call, Expr, Kind, Name, number, walk
 from lemmacheck.language.witnesses import read_input
 
 _IN_SETTINGS = ("int", "real", "vector", "point", "inner point")
 _OBJECTS = ("vector", "matrix", "function", "operator", "set")
 _TYPES = ("int", "real", *_OBJECTS, "random int", "random real", "random vector", "random matrix")
+_DRAWS = ("uniform", "independent")
 _SPATIAL = frozenset({*_OBJECTS, *FORMS, "identity"})
 
 
@@ -97,15 +100,34 @@ def check(draft: Draft, settings: Mapping[str, Vocabulary]) -> Claim:
     return Claim(draft, statement, witness)
 
 
+def read_type(text: str, in_setting: bool = False) -> tuple[Kind, tuple[Bounds, ...], bool]:
+    """The kind, the unchecked bounds of each index, and whether it is random."""
+    known = f"With `about`, the types are {', '.join(_IN_SETTINGS)} and real[lo..hi]."
+    if not in_setting:
+        known = f"The types are {', '.join(_TYPES)}. Each makes a family, as in real[1..n] or vector[1..n, 0..T]."
+    try:
+        words, shape = parse_declaration(text)
+    except FormulaError as error:
+        raise FormulaError(error.cause, error.span, error.advice if ".." in text else known) from None
+    word = words.removeprefix("random ")
+    if words not in (_IN_SETTINGS if in_setting else _TYPES) or (in_setting and len(shape) > (word == Kind.REAL)):
+        raise FormulaError("unknown type", (0, len(text)), known)
+    return Kind(word), shape, word != words
+
+
 def _statement(draft: Draft, setting: Vocabulary) -> Statement:
-    """With `dim` among the variables, if there turn out to be vectors."""
+    """With `dim` among the variables, if the claim makes no sense without vectors."""
     with located(f"{draft.place}, vars", ""):
         context = setting.context + draft.inherited + draft.own
-    if not draft.about and (spatial := _with_dimension(context, draft.show)):
-        statement = _Checker(draft, setting, spatial, DIM).statement()
-        if statement.has_vectors:
-            return statement
-    return _Checker(draft, setting, context, None).statement()
+    try:
+        return _Checker(draft, setting, context, None).statement()
+    except InputError as error:
+        if draft.about or (spatial := _with_dimension(context, draft.show)) is None:
+            raise
+        without_vectors = error
+    if not (statement := _Checker(draft, setting, spatial, DIM).statement()).has_vectors:
+        raise without_vectors
+    return statement
 
 
 def _with_dimension(context: Context, show: str) -> Context | None:
@@ -141,31 +163,48 @@ class _Checker:
         statement = Statement(
             tuple(variables), hypotheses, stages(pieces, wanted), constants, links, self.draft.about, shorthands
         )
-        self._check_times(statement)
+        self._check_chance(statement)
         return statement
 
     def _hypotheses(self, text: str) -> tuple[Link, ...]:
         with located(f"{self.draft.place}, given", text):
             return assumptions(self.names, parse_formula(text))
 
-    def _check_times(self, statement: Statement) -> None:
-        """What is known at a time, and which elements exist, is the same on every path."""
-        times = [end for piece in statement.pieces for over in piece.ranges for end in (over.lo, over.hi)]
-        nodes = walk(*statement.expressions) if statement.random else ()
-        times += [time for node in nodes if isinstance(node, Call) and node.function == "E" for time in node.args[1:]]
+    def _check_chance(self, statement: Statement) -> None:
+        """What is known at a time, and which elements exist, is the same on every path; what is drawn is not."""
+        random, times = statement.random, [end for p in statement.pieces for r in p.ranges for end in (r.lo, r.hi)]
+        is_chancy = random or not statement.functions.isdisjoint(_DRAWS)
+        for node in walk(*statement.expressions) if is_chancy else ():
+            if isinstance(node, Call) and node.function == "E":
+                times += node.args[1:]
+            elif isinstance(node, Call) and node.function in _DRAWS and not is_random(node.args[0], random):
+                advice = f"{usage(node.function)} Give the variable a type such as `random int`."
+                raise self._at_call(node.function, node.free, f"`{node.function}` needs a random variable", advice)
         for time in times:
-            if is_random(time, statement.random):
-                name = min(time.free & statement.random)
-                raise InputError(
-                    f"{self.draft.place}: `{name}` is random, so it cannot follow `|` or end the range of a `let`\n"
-                    "    Use a fixed time, and `if` for what happens after the random one."
-                )
+            if is_random(time, random):
+                name = min(time.free & random)
+                cause = f"`{name}` is random, so it cannot follow `|` or end the range of a `let`"
+                advice = "Use a fixed time, and `if` for what happens after the random one."
+                raise self._at_call(GIVEN, {name}, cause, advice)
+
+    def _at_call(self, function: str, names: Collection[str], cause: str, advice: str) -> InputError:
+        """A checked tree has forgotten its places, so the call is looked for in the text; or else it is under `let`."""
+        for field_name, text in self._formulas:
+            calls = (n for n in walk(*parse_formula(text).terms) if isinstance(n, Call) and n.function == function)
+            for subject in (node.args[function == GIVEN] for node in calls):
+                if not subject.free.isdisjoint(names):
+                    return FormulaError(cause, subject.span, advice).at(f"{self.draft.place}, {field_name}", text)
+        text = next((text for text in self.context.let if set(re.findall(r"\w+", text)).intersection(names)), "")
+        return FormulaError(cause, None, advice).at(f"{self.draft.place}, let", text)
+
+    @property
+    def _formulas(self) -> list[tuple[str, str]]:
+        return [("show", self.draft.show), *(("given", text) for text in self.context.given)]
 
     def _check_derivatives(self, hypotheses: tuple[Link, ...]) -> None:
         """`diff(y, x)` holds every other variable still, which is not what `y = x^2` among the hypotheses suggests."""
         equations = [link for link in hypotheses if link.relation == "="]
-        fields = [("show", self.draft.show), *(("given", text) for text in self.context.given)]
-        for field_name, text in fields if equations else ():
+        for field_name, text in self._formulas if equations else ():
             with located(f"{self.draft.place}, {field_name}", text):
                 for node in walk(*parse_formula(text).terms):
                     if y := _tied(node, equations):
@@ -177,28 +216,21 @@ class _Checker:
             if not ((name.isascii() and name.isidentifier()) or re.fullmatch("`[^`\n]+`", name)):
                 raise FormulaError(f"`{name}` is not a name", advice="A name has letters, digits and underscores.")
         with located(f"{self.draft.place}, vars.{name}", text):
-            words, shape = parse_declaration(text)
-            word, is_setting = words.removeprefix("random "), bool(self.draft.about)
-            if words not in (_IN_SETTINGS if is_setting else _TYPES) or len(shape) > (
-                (word == Kind.REAL) if is_setting else 2
-            ):
-                known = f"{', '.join(_IN_SETTINGS)} and real[lo..hi]" if is_setting else ", ".join(_TYPES)
-                families = "" if is_setting else " Each makes a family, as in real[1..n] or vector[1..n, 0..T]."
-                raise FormulaError("unknown type", advice=f"The types are {known}.{families}")
-            kind = Kind(word)
+            kind, shape, random = read_type(text, is_setting := bool(self.draft.about))
             if not is_setting:
                 self.names.kinds.require(kind, None)
             self.names = self.names.define(name, Sequence(kind, len(shape)) if shape else Name(name, kind=kind))
         if is_setting and not kind.is_scalar:
             shape = ((number(1), parse_expression("dim")),)
-        return Variable(name, kind, shape[-1] if shape else None, shape[0] if shape[1:] else None, word != words)
+        return Variable(name, kind, shape[-1] if shape else None, shape[0] if shape[1:] else None, random)
 
     def _bound(self, variable: Variable) -> Variable:
         def checked(bounds: Bounds | None) -> Bounds | None:
             ends = bounds and self.names.bounds(*bounds)
             for name in sorted(ends[0].free | ends[1].free) if ends else ():
                 if self.context.vars.get(name, "").strip() != Kind.INT:
-                    raise FormulaError(f"the bounds depend on `{name}`", advice="They may use only `int` variables.")
+                    span = next((node.span for node in walk(*bounds or ()) if node == Name(name)), None)
+                    raise FormulaError(f"the bounds depend on `{name}`", span, "They may use only `int` variables.")
             return ends
 
         with located(f"{self.draft.place}, vars.{variable.name}", self.context.vars[variable.name]):

@@ -5,10 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from lemmacheck.language.errors import FormulaError, located
-from lemmacheck.language.names import Macro, Names, Sequence
+from lemmacheck.language.kinds import Operand, described
+from lemmacheck.language.names import Names
 from lemmacheck.language.parser import parse_definition
+from lemmacheck.language.scope import Macro, Sequence
 from lemmacheck.language.statement import Piece, Stage
 from lemmacheck.language.tree import Definition, Kind, Range, fresh
+
+_NAME = (0, 0)  # the span of the word with which a definition starts
 
 
 def define_all(names: Names, texts: tuple[str, ...], place: str) -> tuple[Names, list[Definition], list[Piece]]:
@@ -70,10 +74,14 @@ def _piece(names: Names, definition: Definition, kind: Kind | None = None) -> Pi
             over, names = names.enter(at if isinstance(at, Range) else Range(fresh("i'", names.taken), at, at))
             ranges.append(over)
     if isinstance(sequence, Sequence) and sequence.indices != len(ranges):
-        raise FormulaError(f"`{definition.name}` has {sequence.indices} index(es) where it is first defined")
+        cause = f"`{definition.name}` has {sequence.counted} where it is first defined"
+        raise FormulaError(cause, _NAME, "Give all its elements as many, or choose another name.")
     if len(ranges) > 1:
-        names.kinds.require(Kind.REAL, None)
-    body = names.check(definition.body) if kind is None else names.expect(definition.body, kind)
+        names.kinds.require(Kind.REAL, _NAME)
+    body = names.check(definition.body)
+    if kind is not None:
+        advice = f"Another element of `{definition.name}` is {described(kind)}, and all must be of one kind."
+        body = names.kinds.expect(Operand(body, definition.body.span), kind, "" if kind.is_scalar else advice)
     return Piece(definition.name, ranges[-1], body, ranges[0] if ranges[1:] else None)
 
 

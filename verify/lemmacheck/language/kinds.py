@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from lemmacheck.language.advice import MISMATCHES, NOT_A_NUMBER, usage
 from lemmacheck.language.errors import FormulaError, Span
 from lemmacheck.language.statement import DIM
 from lemmacheck.language.tree import APPLY, COORDINATE, Call, Expr, Kind, Lambda, Name, Number, call, fresh
@@ -51,23 +52,9 @@ def _overload(text: str) -> Overload:
     return Overload(tuple(map(Kind, parameters.split(", "))), Kind(result))
 
 
-_OVERLOADS = {name: tuple(map(_overload, text.split("; "))) for name, text in _SIGNATURES.items()}
-FORMS = tuple(name for name in _OVERLOADS if name.isidentifier() and name != "in")
+OVERLOADS = {name: tuple(map(_overload, text.split("; "))) for name, text in _SIGNATURES.items()}
+FORMS = tuple(name for name in OVERLOADS if name.isidentifier() and name != "in")
 """The forms for vectors, matrices, functions, operators, sets and chance. Each name is a default."""
-
-_ADVICE = {
-    (Kind.VECTOR, Kind.REAL): "Use norm(u), dot(u, v) or u[j] to make a number, or vector(j, ...) to work on each "
-    "coordinate.",
-    (Kind.MATRIX, Kind.REAL): "Use norm(A), trace(A) or dot(u, A*u) to make a number; c*identity makes a matrix.",
-    (Kind.REAL, Kind.VECTOR): "vector(j, c) has c in every coordinate. Or declare the variable as a vector.",
-    (Kind.REAL, Kind.MATRIX): "Write c*identity.",
-    (Kind.VECTOR, Kind.MATRIX): "outer(u, v) is a matrix, and dot(u, v) a number.",
-    (Kind.MATRIX, Kind.VECTOR): "A*u is a vector.",
-    (Kind.FUNCTION, Kind.OPERATOR): "Define its gradient under `let`, as G(u) = grad(f, u).",
-    (Kind.OPERATOR, Kind.FUNCTION): "The values of a function are numbers, and those of an operator are vectors.",
-    (Kind.TRUTH, Kind.REAL): "if(relation, 1, 0) is a number.",
-    (Kind.REAL, Kind.TRUTH): "Compare it with something, as in x > 0.",
-}
 
 
 class Operand(NamedTuple):
@@ -102,7 +89,8 @@ class Kinds:
 
     def require(self, kind: Kind, span: Span | None) -> None:
         if self.in_setting:
-            raise FormulaError("a claim with `about` cannot have this", span, "Its setting alone supplies vectors.")
+            advice = "It has only numbers, their sequences with one index, and what its setting supplies."
+            raise FormulaError("a claim with `about` cannot have this", span, advice)
         if self.dim is None and not kind.is_scalar:
             raise FormulaError(
                 "vectors need `dim` for their dimension", span, "Rename your `dim`, or make it an `int`."
@@ -119,16 +107,14 @@ class Kinds:
     def has_coordinates(self, node: Expr) -> bool:
         return self.dim is not None and (self.is_lenient or node.kind in (Kind.VECTOR, Kind.MATRIX))
 
-    def expect(self, operand: Operand, wanted: Kind) -> Expr:
+    def expect(self, operand: Operand, wanted: Kind, advice: str = "") -> Expr:
         if (fitted := self._fitted(operand.node, wanted)) is not None:
             return fitted
         found = Kind.REAL if operand.node.kind.is_scalar else operand.node.kind
-        advice = _ADVICE.get((found, wanted), "")
-        if self.in_setting:
+        advice = advice or MISMATCHES.get((found, wanted), "")
+        if self.in_setting and Kind.TRUTH not in (found, wanted):
             advice = "Use norm(...), dual(...) or dot(..., ...) to make a number." if wanted.is_scalar else ""
-        elif found in (Kind.FUNCTION, Kind.OPERATOR) and wanted in (Kind.REAL, Kind.VECTOR):
-            advice = "Apply it, as in f(x). To combine functions, define F(u) = f(u) + h(u) under `let`."
-        raise FormulaError(f"expected {_a(wanted)}, but this is {_a(found)}", operand.span, advice)
+        raise FormulaError(f"expected {described(wanted)}, but this is {described(found)}", operand.span, advice)
 
     def _fitted(self, node: Expr, wanted: Kind) -> Expr | None:
         if node.kind.fits(wanted):
@@ -161,18 +147,23 @@ class Kinds:
         if sign == "*" and (first.kind.is_scalar or first.kind is Kind.MATRIX):
             return call(sign, first, self.summand(last))
         if sign in ("^", "sqrt") and first.kind is not Kind.MATRIX:
-            self.expect(operands[0], Kind.REAL)
-        return call(sign, first) if sign == "sqrt" else call(sign, first, self.expect(last, Kind.REAL))
+            self._number(sign, operands[0])
+        return (
+            call(sign, first) if sign == "sqrt" else call(sign, first, self._number("" if sign == "^" else sign, last))
+        )
+
+    def _number(self, sign: str, operand: Operand) -> Expr:
+        return self.expect(operand, Kind.REAL, NOT_A_NUMBER.get((sign, operand.node.kind), ""))
 
     def relation(self, relation: str, left: Operand, right: Operand) -> Call:
         is_vector = Kind.VECTOR in (left.node.kind, right.node.kind)
         if self.in_setting or (is_vector and relation not in ("=", "!=")):
-            return Call(relation, (self.expect(left, Kind.REAL), self.expect(right, Kind.REAL)), kind=Kind.TRUTH)
+            return Call(relation, (self._number("<", left), self._number("<", right)), kind=Kind.TRUTH)
         return Call(relation, self._alike(left, right), kind=Kind.TRUTH)
 
     def choice(self, operands: Sequence[Operand], span: Span | None) -> Expr:
         if len(operands) != 3:
-            raise FormulaError("wrong arguments for `if`", span, "Write if(relation, a, b).")
+            raise FormulaError("wrong arguments for `if`", span, usage("if"))
         condition, (a, b) = self.expect(operands[0], Kind.TRUTH), self._alike(*operands[1:])
         if self.in_setting:
             self.expect(operands[1], Kind.REAL)
@@ -191,9 +182,9 @@ class Kinds:
             )
         if self.in_setting:
             self.require(Kind.VECTOR, span)
-        overloads = [o for o in _OVERLOADS[name] if len(o.parameters) == len(operands) and name != "vector"]
+        overloads = [o for o in OVERLOADS[name] if len(o.parameters) == len(operands)]
         if not overloads:
-            raise FormulaError(f"wrong arguments for `{_spoken(name)}`", span, _usage(name))
+            raise FormulaError(f"wrong arguments for `{_spoken(name)}`", span, usage(name))
 
         def merit(overload: Overload) -> int:
             return sum(
@@ -201,24 +192,21 @@ class Kinds:
             )
 
         parameters, result = max(overloads, key=merit)
-        return Call("E" if name == "P" else name, tuple(map(self.expect, operands, parameters)), kind=result)
+        arguments = []
+        for operand, wanted in zip(operands, parameters, strict=True):
+            is_confused = {operand.node.kind, wanted} == {Kind.FUNCTION, Kind.OPERATOR}
+            arguments.append(self.expect(operand, wanted, "" if is_confused else usage(name)))
+        return Call("E" if name == "P" else name, tuple(arguments), kind=result)
 
 
 def _widest(kind: Kind) -> Kind:
     return Kind.REAL if kind.is_scalar else Kind.VECTOR if kind.fits(Kind.VECTOR) else kind
 
 
-def _a(kind: Kind) -> str:
+def described(kind: Kind) -> str:
     word = "number" if kind.is_scalar else "relation" if kind is Kind.TRUTH else kind
     return f"{'an' if word[0] in 'io' else 'a'} {word}"
 
 
 def _spoken(name: str) -> str:
     return {APPLY: "f(...)", COORDINATE: "[...]"}.get(name, name)
-
-
-def _usage(name: str) -> str:
-    if name == "vector":
-        return "Write vector(j, e), where e is the j-th coordinate."
-    takes = (", ".join(map(_a, overload.parameters)) for overload in _OVERLOADS[name])
-    return f"It takes {'; or '.join(takes)}."

@@ -1,18 +1,19 @@
-"""What each name in a claim means, and the check of an expression against those meanings."""
+"""The check of an expression against what each name means."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import count, groupby
+from dataclasses import dataclass, replace
 
+from lemmacheck.language.advice import usage
 from lemmacheck.language.derivative import derivative
-from lemmacheck.language.errors import FormulaError, suggest
+from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.gradient import gradient
-from lemmacheck.language.kinds import FORMS, INFINITY, Kinds, Operand, zero
+from lemmacheck.language.hints import MEMBERSHIP, TRANSPOSE, name_hint
+from lemmacheck.language.kinds import FORMS, INFINITY, Operand, zero
 from lemmacheck.language.magnitudes import limit_power, limit_terms
 from lemmacheck.language.parser import limit_depth
+from lemmacheck.language.scope import BUILT_IN, REDUCTIONS, RESERVED, Macro, Scope, Sequence, Signature
 from lemmacheck.language.shorthands import membership
 from lemmacheck.language.tree import (
     AND,
@@ -39,73 +40,12 @@ from lemmacheck.language.tree import (
 MAX_SIZE = 50_000
 MAX_CALLS = 10_000
 
-REDUCTIONS = ("sum", "prod", "min", "max")
-_FORMS = (*REDUCTIONS, "diff", "forall", "ln", "neg")
-BUILT_IN = (*FUNCTIONS, *_FORMS)
-RESERVED = ("pi", "sqrt", "exp", "log", "abs", "sin", "cos", "floor", "ceil", *_FORMS)
-"""Every other built-in name is only a default, so that a new one never breaks a claim that has it as its own."""
-
 _EULER = call("exp", number(1))
-_OTHER_NAMES = {"arctan": "atan", "sgn": "sign", "choose": "binomial", "comb": "binomial", "fact": "factorial"}
 
 
 @dataclass(frozen=True)
-class Signature:
-    """A function that a setting supplies."""
-
-    parameters: tuple[Kind, ...]
-    result: Kind
-
-
-@dataclass(frozen=True)
-class Sequence:
-    kind: Kind
-    indices: int = 1
-
-
-@dataclass(frozen=True)
-class Macro:
-    """A function defined by `let`. Its body is checked anew at each call, with the names it was defined under."""
-
-    parameters: tuple[str, ...]
-    body: Expr
-    meanings: Mapping[str, Meaning]
-
-
-Meaning = Expr | Sequence | Signature | Macro
-
-
-@dataclass(frozen=True)
-class Names:
-    """The names in scope. `taken` holds the variables and enclosing indices, which a new index must not capture."""
-
-    meanings: Mapping[str, Meaning] = field(default_factory=dict)
-    taken: frozenset[str] = frozenset()
-    parameters: frozenset[str] = frozenset()  # of the function that is being written out
-    calls: Iterator[int] = field(default_factory=count)
-    own: frozenset[str] = frozenset()  # all that the claim defines, here or later
-    kinds: Kinds = field(default_factory=Kinds)
-    bound: dict[str, Kind | None] = field(default_factory=dict)  # anywhere in the claim; one name keeps one kind
-
-    def define(self, name: str, meaning: Meaning) -> Names:
-        if name in self.meanings or name in RESERVED:
-            owner = "built in" if name in RESERVED else "already defined"
-            raise FormulaError(f"`{name}` is {owner}", advice="Choose another name.")
-        return replace(self, meanings={**self.meanings, name: meaning}, taken=self.taken | {name}, calls=count())
-
-    def is_default(self, name: str) -> bool:
-        return name not in self.meanings and name not in self.own
-
-    def bind(self, name: str, kind: Kind) -> tuple[Name, Names]:
-        """A bound name, and the names in scope where it is bound."""
-        own = fresh(name, self.taken | {other for other, its in self.bound.items() if its is not kind})
-        self.bound[own] = kind
-        return Name(own, kind=kind), self.meaning(name, Name(own, kind=kind))
-
-    def meaning(self, name: str, value: Expr) -> Names:
-        """With a name that hides any other of its spelling."""
-        meanings, taken = {**self.meanings, name: value}, self.taken | value.free
-        return replace(self, meanings=meanings, taken=taken, parameters=self.parameters - {name})
+class Names(Scope):
+    """A scope, and the check of expressions in it."""
 
     def enter(self, over: Range) -> tuple[Range, Names]:
         """The checked range, and the names in scope inside it."""
@@ -148,7 +88,7 @@ class Names:
             case Name("identity") if self._is_form("identity"):
                 return self.kinds.identity(node.span)
             case Name(name):
-                return self._value(name, node)
+                return self.value(name, node)
             case Element():
                 return self._element(node)
             case Reduce():
@@ -167,46 +107,21 @@ class Names:
         return self.scalar(node)
 
     def _element(self, node: Element) -> Expr:
-        name, meaning = node.sequence, self._meaning(node.sequence, node)
+        name, meaning = node.sequence, self.meant(node.sequence, node)
         indices = [Operand(self.scalar(index), index.span) for index in node.indices]
         if isinstance(meaning, Sequence):
             if len(indices) != meaning.indices:
-                advice = f"Write {name}[t][j] for a coordinate." if len(indices) > meaning.indices else ""
-                raise FormulaError(f"`{name}` has {meaning.indices} index(es)", node.span, advice)
+                one = meaning.one(name)
+                advice = f"An element is {one}" + f", and its coordinate {one}[j]" * (meaning.kind is Kind.VECTOR)
+                raise FormulaError(f"`{name}` has {meaning.counted}", node.span, f"{advice}.")
             return element(name, *(index.node for index in indices), kind=meaning.kind)
         if not isinstance(meaning, Expr) or not self.kinds.has_coordinates(meaning):
-            raise FormulaError(f"`{name}` is not a sequence", node.span, 'A sequence is declared "real[1..n]".')
+            kind = meaning.kind if isinstance(meaning, Expr) and not meaning.kind.is_scalar else Kind.REAL
+            advice = f'A sequence is declared "{kind}[1..n]".'
+            if self.kinds.in_setting and kind is not Kind.REAL:
+                advice = "The vectors of a setting have no coordinates. Use dot(..., ...) or norm(...)."
+            raise FormulaError(f"`{name}` is not a sequence", node.span, advice)
         return self.kinds.form(COORDINATE, [Operand(meaning, node.span), *indices], node.span)
-
-    def _meaning(self, name: str, node: Expr) -> Meaning:
-        if name not in self.meanings:
-            span = node.span and (node.span[0], node.span[0])
-            if isinstance(node, Call) and name == "O":
-                advice = "It may be added to the larger side of an inequality under `show`."
-                raise FormulaError("O(...) cannot stand here", span, advice)
-            if isinstance(node, Call):
-                raise FormulaError(f"unknown function `{name}`", span, self._other_functions(name))
-            raise FormulaError(f"unknown name `{name}`", span, suggest(name, self.meanings, "declare it under `vars`."))
-        return self.meanings[name]
-
-    def _other_functions(self, name: str) -> str:
-        """A built-in name that merely looks alike is another function, as `log` is to `log1p` and `sin` to `asin`."""
-        if name in FORMS:
-            return "A claim with `about` has only the vectors and functions of its setting."
-        meant = [known for known in (*BUILT_IN, *FORMS) if _letters(known) == _letters(_OTHER_NAMES.get(name, name))]
-        define = f"define it in a claim file under `let`, as {name}(x) = ..."
-        if meant and self.is_default(meant[0]):
-            return f"Did you mean `{meant[0]}`? Otherwise {define}"
-        functions = ", ".join(known for known in FUNCTIONS if FUNCTIONS[known].parameters)
-        return suggest(name, self.meanings, f"{define} The built-in functions are {functions}, min and max.")
-
-    def _value(self, name: str, node: Expr) -> Expr:
-        meaning = self._meaning(name, node)
-        if isinstance(meaning, Sequence):
-            raise FormulaError(f"`{name}` is a sequence", node.span, f"Name one element, as in {name}[1].")
-        if isinstance(meaning, Signature | Macro):
-            raise FormulaError(f"`{name}` is a function", node.span, f"Give it arguments, as in {name}(...).")
-        return meaning
 
     def _argument(self, node: Expr) -> Operand:
         """As an argument, the bare name of a `let` function of one vector stands for that function."""
@@ -216,7 +131,8 @@ class Names:
         parameter, inside = self.bind(macro.parameters[0], Kind.VECTOR)
         body = inside._written_out(node.name, macro, [parameter], node)
         if body.kind not in (Kind.INT, Kind.REAL, Kind.VECTOR):
-            raise FormulaError(f"the values of `{node.name}` are neither numbers nor vectors", node.span)
+            advice = "Only such a function has properties. Apply it, as in f(x)."
+            raise FormulaError(f"the values of `{node.name}` are neither numbers nor vectors", node.span, advice)
         return Operand(Lambda(parameter, body), node.span)
 
     def _reduce(self, node: Reduce) -> Expr:
@@ -229,6 +145,7 @@ class Names:
             return self.kinds.series(self.scalar(over.lo), variable, inside.operand(node.body))
         if function not in (*REDUCTIONS, "forall"):
             advice = "Only sum, prod, min, max and integral do; forall stands around a whole relation."
+            advice = usage(function) if function == "vector" else name_hint(function) or advice
             raise FormulaError(f"`{function}` does not take a range here", node.span, advice)
         over, inside = self.enter(over)
         if function == "sum":
@@ -239,6 +156,12 @@ class Names:
 
     def _apply(self, node: Call) -> Expr:
         match node.function, node.args:
+            case "^", (_, Name("T" | "top" as mark)) if self.is_default(mark):
+                advice = f"{TRANSPOSE} For a power, declare it under `vars`."
+                raise FormulaError(f"unknown name `{mark}`", node.args[1].span, advice)
+            case function, (Call("∈", _), _) if function in REDUCTIONS:
+                advice = f"{usage(function)} For a set, give minimises(xs, f, K) or forall(u in K, f(u) <= c)."
+                raise FormulaError(f"`{function}` takes a range of integers", node.args[0].span, advice)
             case ("+" | "-" | "*" | "/" | "^", (_, _)) | ("neg" | "sqrt", (_,)):
                 operands = list(map(self.operand, node.args))
                 if node.function == "^" and operands[0].node is _EULER:
@@ -259,7 +182,7 @@ class Names:
             case "diff", (body, Name(x)):
                 return self._differentiate(body, x, node)
             case function, _ if function in BUILT_IN:
-                raise FormulaError(f"wrong arguments for `{function}`", node.span, f"Write {_usage(function)}.")
+                raise FormulaError(f"wrong arguments for `{function}`", node.span, usage(function))
         return self._apply_defined(node)
 
     def _truth(self, node: Call) -> Expr | None:
@@ -284,10 +207,9 @@ class Names:
     def set(self, node: Expr) -> Operand:
         name = node.name if isinstance(node, Name) else node.sequence if isinstance(node, Element) else ""
         if getattr(self.meanings.get(name), "kind", None) is not Kind.SET:
-            advice = (
-                "After `in` stands an interval such as (0, 1], a list such as {-1, 1}, or a variable of type `set`."
-            )
-            advice = "Write forall(s: real, ...), with `if` for the interval." if isinstance(node, Call) else advice
+            advice = MEMBERSHIP
+            if isinstance(node, Call):
+                advice = "For the reals of an interval, write forall(s: real, if(0 <= s <= 1, a - b, 0) <= 0)."
             raise FormulaError("this is not a set", node.span, advice)
         return self.operand(node)
 
@@ -300,12 +222,12 @@ class Names:
                 operands = [self.operand(vector), Operand(self._end(order), order.span)]
             case "independent", (Name(name),) if isinstance(family := self.meanings.get(name), Sequence):
                 operands = [Operand(Name(name, kind=family.kind), node.span)]
-            case "independent", _:
-                raise FormulaError("wrong arguments for `independent`", node.span, "It takes the name of a family.")
+            case "independent" | "vector", _:
+                raise FormulaError(f"wrong arguments for `{node.function}`", node.span, usage(node.function))
             case "E" | "P", (Call(function, parts),) if function == GIVEN:
                 operands = list(map(self.operand, parts))
             case "E" | "P", (_, _, *_):
-                raise FormulaError(f"`{node.function}` takes one argument", node.span, "Write E(x | t) or P(x > 0).")
+                raise FormulaError(f"`{node.function}` takes one argument", node.span, usage(node.function))
             case _:
                 operands = list(map(self._argument, node.args))
         match checked := self.kinds.form(node.function, operands, node.span):
@@ -316,7 +238,7 @@ class Names:
         return checked
 
     def _differentiate(self, body: Expr, x: str, node: Call) -> Expr:
-        at = self._value(x, node)
+        at = self.value(x, node)
         if x in self.parameters:  # the function is differentiated first, and only then given its argument
             variable: Expr = Name(fresh(f"{x}'", self.taken))
             inside = replace(self, meanings={**self.meanings, x: variable}, taken=self.taken | variable.free)
@@ -324,25 +246,35 @@ class Names:
         else:
             variable, checked = at, self.scalar(body)
         if not (isinstance(variable, Name) and variable.kind is Kind.REAL and at.kind.is_scalar):
-            raise FormulaError(f"`{x}` is not a real variable", node.span)
-        if x not in self.parameters and any(x in self._value(name, node).free for name in self.parameters & body.free):
+            advice = "`diff` is in a `real` variable. In a vector, write grad(f, u)."
+            raise FormulaError(f"`{x}` is not a real variable", node.span, advice)
+        if x not in self.parameters and any(x in self.value(name, node).free for name in self.parameters & body.free):
             raise FormulaError(f"it is ambiguous to differentiate in `{x}` where an argument depends on it", node.span)
         # A sequence, or a name of the setting, may depend on the variable without showing it.
-        if any(isinstance(self.meanings.get(name), Sequence) for name in checked.free) or "dot" in self.meanings:
+        has_setting = isinstance(self.meanings.get("dot"), Signature)
+        if has_setting or any(isinstance(self.meanings.get(name), Sequence) for name in checked.free):
             raise FormulaError("`diff` works on plain numbers, not on sequences or in a setting", node.span)
-        return substitute(derivative(checked, variable.name), {variable.name: at})
+        try:
+            return substitute(derivative(checked, variable.name), {variable.name: at})
+        except FormulaError as error:
+            raise FormulaError(error.cause, node.span, error.advice) from None
 
     def _apply_defined(self, node: Call) -> Expr:
         if node.function == GIVEN:
             raise FormulaError("unexpected `|`", node.span, "It stands only in E(x | t) and P(x > 0 | t).")
-        name, function = node.function, self._meaning(node.function, node)
+        name, function = node.function, self.meant(node.function, node)
         if isinstance(function, Expr) and function.kind in (Kind.FUNCTION, Kind.OPERATOR):
             return self._form(Call(APPLY, (Name(name, span=node.span), *node.args), span=node.span))
         if not isinstance(function, Signature | Macro):
             advice = f"Write {name}[...] for an element, or {name}*(...) for a product."
+            if function.kind in (Kind.FUNCTION, Kind.OPERATOR):
+                advice = f"It is a family of them: write {name}[i](u)."
+            elif name in (*FORMS, *FUNCTIONS):
+                advice = f"The claim's own `{name}` hides the built-in one. Rename it, or write {name}*(...)."
             raise FormulaError(f"`{name}` is not a function", node.span, advice)
         if len(node.args) != len(function.parameters):
-            raise FormulaError(f"`{name}` takes {len(function.parameters)} argument(s)", node.span)
+            advice = f"Write {name}({', '.join(function.parameters)})."
+            raise FormulaError(f"`{name}` takes {len(function.parameters)} argument(s)", node.span, advice)
         if isinstance(function, Signature):
             return Call(name, tuple(map(self.expect, node.args, function.parameters)), kind=function.result)
         arguments = [self._argument(arg).node for arg in node.args]
@@ -362,17 +294,3 @@ class Names:
             return replace(self, meanings=meanings, parameters=frozenset(macro.parameters)).check(macro.body)
         except FormulaError as error:
             raise FormulaError(f"in `{name}`: {error.cause}", node.span, error.advice) from None
-
-
-def _letters(name: str) -> list[str]:
-    """What stays the same under a slip of the fingers: a change of case or order, or a doubled letter."""
-    return sorted(letter for letter, _ in groupby(name.lower()))
-
-
-def _usage(function: str) -> str:
-    if function in ("min", "max"):
-        return f"{function}(a, b) or {function}(i=1..n, a[i])"
-    if function in REDUCTIONS:
-        return f"{function}(i=1..n, a[i])"
-    parameters = FUNCTIONS[function].parameters if function in FUNCTIONS else ("expression", "x")
-    return f"{function}({', '.join(parameters)})" if parameters else function

@@ -38,7 +38,11 @@ _DEPTHS = {"points": 2, "gradients": 2, "hull": 2, "values": 1, "centre": 1, "no
 def read_input(place: str, statement: Statement, written: Any) -> Input:
     names = [variable.name for variable in statement.variables] + [PROBABILITIES] * bool(statement.random)
     if not isinstance(written, dict) or written.keys() != set(names):
-        raise InputError(f"{place}: should give exactly the variables {', '.join(names)}")
+        keys = list(written) if isinstance(written, dict) else names
+        faults = [f"`{name}` is missing." for name in names if name not in keys]
+        faults += [f"`{name}` is not one of them." for name in keys if name not in names]
+        advice = f"\n    {' '.join(faults)}" if faults else ""
+        raise InputError(f"{place}: should give exactly the variables {', '.join(names)}{advice}")
     input = {v.name: _reader(v, statement)(f"{place}, {v.name}", written[v.name]) for v in statement.variables}
     if statement.random:
         input[PROBABILITIES] = _nested(exact, 1)(f"{place}, {PROBABILITIES}", written[PROBABILITIES])

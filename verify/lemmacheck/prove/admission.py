@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from lemmacheck.language.names import Names, Sequence
+from lemmacheck.language.names import Names
+from lemmacheck.language.scope import Sequence
 from lemmacheck.language.statement import Link, Stage, Statement
 from lemmacheck.language.tree import Element, Kind, Name, Range, call, fresh, substitute
 from lemmacheck.prove.domain import Condition, conditions, defined, meet, range_conditions

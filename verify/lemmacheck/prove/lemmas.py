@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import is_
 
-from lemmacheck.language.names import BUILT_IN
+from lemmacheck.language.scope import BUILT_IN
 from lemmacheck.language.statement import Link, Variable
 from lemmacheck.language.tree import (
     Call,

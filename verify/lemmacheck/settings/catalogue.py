@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from lemmacheck.language.claim import Context, Draft, Vocabulary, check
-from lemmacheck.language.names import Signature
+from lemmacheck.language.scope import Signature
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.language.tree import Kind
 from lemmacheck.settings import martingale, operators, runs

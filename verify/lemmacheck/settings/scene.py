@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from lemmacheck.language.claim import Context, Vocabulary
-from lemmacheck.language.names import Meaning, Signature
-from lemmacheck.language.names import Sequence as SequenceOf
 from lemmacheck.language.parser import parse_declaration
+from lemmacheck.language.scope import Meaning, Signature
+from lemmacheck.language.scope import Sequence as SequenceOf
 from lemmacheck.language.statement import Input, Value
 from lemmacheck.language.tree import Kind, Name
 from mirrorprox.arithmetic import Arithmetic

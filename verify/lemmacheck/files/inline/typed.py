@@ -3,16 +3,53 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from typing import NamedTuple
 
-from lemmacheck.language.errors import FormulaError, InputError, located
+from lemmacheck.language.errors import FormulaError, InputError, Span, located
 from lemmacheck.language.parser import parse_formula
 from lemmacheck.language.shorthands import Relation, relations
-from lemmacheck.language.tree import Element, Expr, Name, Range, Reduce
+from lemmacheck.language.statement import DIM
+from lemmacheck.language.tree import Call, Element, Expr, Lambda, Name, Range, Reduce, number
 
-Occurrence = tuple[Expr, tuple[Range, ...]]
-"""A sub-expression, and the ranges around it, outermost first."""
+
+class Occurrence(NamedTuple):
+    node: Expr
+    around: tuple[Range, ...] = ()  # the ranges of integers, outermost first
+    bound: frozenset[str] = frozenset()  # their indices, and what an integral or a `forall` over vectors binds
+
+    def inside(self) -> Iterator[Occurrence]:
+        """The operands. The `j` of vector(j, e) and the `X` of independent(X) are none."""
+        match self.node:
+            case Reduce(function, over, body):
+                yield from (self._replace(node=end) for end in (over.lo, over.hi))
+                yield self._binding(over.index, body) if function == "integral" else self.along(over, body)
+            case Call("vector", (Name(index), body)):
+                yield self.along(Range(index, number(1), DIM), body)
+            case Lambda(parameter, body):
+                yield self._binding(parameter.name, body)
+            case Call("independent", (Name(),)):
+                pass
+            case node:
+                yield from (self._replace(node=child) for child in node.children)
+
+    def along(self, over: Range, body: Expr) -> Occurrence:
+        return Occurrence(body, (*self.around, over), self.bound | {over.index})
+
+    def _binding(self, name: str, body: Expr) -> Occurrence:
+        return Occurrence(body, self.around, self.bound | {name})
+
+    def walk(self) -> Iterator[Occurrence]:
+        yield self
+        for operand in self.inside():
+            yield from operand.walk()
+
+    @property
+    def variable(self) -> str | None:
+        """The name of the variable, if this is one or an element of one."""
+        name = self.node.name if isinstance(self.node, Name) else getattr(self.node, "sequence", None)
+        return None if name in self.bound else name
 
 
 class Typed:
@@ -24,52 +61,64 @@ class Typed:
 
     @cached_property
     def occurrences(self) -> list[Occurrence]:
-        ranges = self.formula.ranges
-        roots = [(end, ranges[:depth]) for depth, over in enumerate(ranges) for end in (over.lo, over.hi)]
-        return [
-            found for root in (*roots, *((term, ranges) for term in self.formula.terms)) for found in _within(*root)
-        ]
-
-    @property
-    def nodes(self) -> list[Expr]:
-        return [node for node, _ in self.occurrences]
-
-    @property
-    def ranges(self) -> list[Range]:
-        return [*self.formula.ranges, *(node.over for node in self.nodes if isinstance(node, Reduce))]
+        roots, scope = list[Occurrence](), Occurrence(DIM)
+        for over in self.formula.ranges:
+            roots += [scope._replace(node=end) for end in (over.lo, over.hi)]
+            scope = scope.along(over, DIM)
+        roots += [scope._replace(node=term) for term in self.formula.terms]
+        return [found for root in roots for found in root.walk()]
 
     @cached_property
-    def numbers(self) -> frozenset[str]:
-        """The names that stand by themselves and that no range binds."""
-        return frozenset(node.name for node in self._free_names())
+    def nodes(self) -> list[Expr]:
+        return [found.node for found in self.occurrences]
+
+    def calls(self, *functions: str) -> list[Call]:
+        return [node for node in self.nodes if isinstance(node, Call) and node.function in functions]
+
+    @cached_property
+    def ranges(self) -> list[Range]:
+        return list({id(over): over for found in self.occurrences for over in found.around}.values())
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """Those that stand by themselves and that nothing binds."""
+        return frozenset(filter(None, (found.variable for found in self.occurrences if isinstance(found.node, Name))))
+
+    @cached_property
+    def elements(self) -> list[Element]:
+        """Of families, and the coordinates of variables."""
+        return [found.node for found in self.occurrences if isinstance(found.node, Element) and found.variable]
 
     @property
-    def sequences(self) -> set[str]:
-        return {node.sequence for node in self.nodes if isinstance(node, Element)}
+    def indexed(self) -> set[str]:
+        return {element.sequence for element in self.elements}
 
     @property
     def unquoted(self) -> str:
         return re.sub("`[^`]*`", " ", self.text)
 
     def respelled(self, spellings: Mapping[str, str]) -> Typed:
-        text = self.text
-        found = [
-            (node.span, spellings[node.name]) for node in self._free_names() if node.name in spellings and node.span
-        ]
+        """With other text for some names, also where they are applied to something."""
+        text, found = self.text, list[tuple[Span, str]]()
+        for node, _, bound in self.occurrences:
+            if isinstance(node, Name) and node.name in spellings.keys() - bound and node.span:
+                found.append((node.span, spellings[node.name]))
+            elif isinstance(node, Call) and node.function in spellings and node.span:
+                found.append(((node.span[0], text.index("(", node.span[0])), spellings[node.function]))
         for (start, end), spelling in sorted(found, reverse=True):
             text = text[:start] + spelling + text[end:]
         return Typed(self.field, text)
 
-    def error(self, fault: FormulaError) -> InputError:
-        return fault.at(f"the inequality, {self.field}", self.text)
-
-    def _free_names(self) -> Iterator[Name]:
-        for node, around in self.occurrences:
-            if isinstance(node, Name) and all(over.index != node.name for over in around):
-                yield node
+    def error(self, cause: str, span: Span | None, advice: str) -> InputError:
+        return FormulaError(cause, span, advice).at(f"the inequality, {self.field}", self.text)
 
 
-def _within(node: Expr, around: tuple[Range, ...]) -> Iterator[Occurrence]:
-    yield node, around
-    for child in node.children:
-        yield from _within(child, (*around, node.over) if isinstance(node, Reduce) and child is node.body else around)
+def refusal(formulas: Iterable[Typed], name: str, cause: str, advice: str) -> InputError:
+    """It points at the first use of the name."""
+    typed, node = next(
+        (typed, found.node)
+        for typed in formulas
+        for found in typed.occurrences
+        if name in (found.variable, getattr(found.node, "function", None))
+    )
+    return typed.error(cause, node.span, advice)

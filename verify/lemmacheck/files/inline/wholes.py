@@ -5,31 +5,39 @@ where it has to be one, or where it is a customary letter in a place that counts
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from lemmacheck.files.inline.typed import Typed
 from lemmacheck.language.algebra import linear
 from lemmacheck.language.functions import FUNCTIONS
-from lemmacheck.language.tree import Call, Element, Expr, Name, Number, signed_terms, walk
+from lemmacheck.language.tree import COORDINATE, GIVEN, Call, Element, Expr, Name, Number, signed_terms, walk
 
-_CUSTOMARY = re.compile(r"[ijkmnKMNT](\d*|_\w+)")
+CUSTOMARY = re.compile(r"[ijkmnKMNT](\d*|_\w+)")
 
 
-def integers(formulas: Sequence[Typed]) -> set[str]:
-    found: set[str] = set()
+def integers(formulas: Sequence[Typed], bounds: Iterable[Expr] = ()) -> set[str]:
+    """`bounds` are those of the declared families."""
+    found = {name for end in bounds for name in end.free}
     for typed in formulas:
-        indices = {over.index for over in typed.ranges} - typed.numbers
+        indices = {over.index for over in typed.ranges} - typed.names
         for place in _counts(typed):
-            found.update(filter(_CUSTOMARY.fullmatch, place.free))
+            found.update(filter(CUSTOMARY.fullmatch, place.free))
             for _, term in signed_terms(place):
                 if isinstance(term, Name):
                     found.add(term.name)
                 elif len(names := term.free - indices) == 1 and _keeps_integers(term):
                     found.update(name for name in names if not _is_fractional(name, formulas[1:]))
         remainders = (node for node in typed.nodes if isinstance(node, Call) and _counts_if_whole(node))
-        found.update(name for node in remainders for name in node.free if _CUSTOMARY.fullmatch(name))
+        found.update(name for node in remainders for name in node.free if CUSTOMARY.fullmatch(name))
     return found
+
+
+def integer_families(formulas: Sequence[Typed]) -> set[str]:
+    """Those whose elements are drawn by `uniform`, or serve as indices."""
+    places = [index for typed in formulas for element in typed.elements for index in element.indices]
+    places += [node.args[0] for typed in formulas for node in typed.calls("uniform")]
+    return {term.sequence for place in places for _, term in signed_terms(place) if isinstance(term, Element)}
 
 
 def _counts(typed: Typed) -> Iterator[Expr]:
@@ -38,8 +46,12 @@ def _counts(typed: Typed) -> Iterator[Expr]:
         yield from (over.lo, over.hi)
     for node in typed.nodes:
         match node:
-            case Element(_, index) | Call("^", (Call("neg", (Number(),)), index)):
+            case Element():
+                yield from node.indices
+            case Call("^", (Call("neg", (Number(),)), index)):
                 yield index
+            case Call(name, args) if name in (COORDINATE, GIVEN, "uniform"):
+                yield from args[name != "uniform" :]
             case Call(name, args) if name in FUNCTIONS and FUNCTIONS[name].counts:
                 yield from args
 
