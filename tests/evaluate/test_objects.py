@@ -1,4 +1,4 @@
-"""The judge on vectors, matrices, functions, operators, sets and chance. Each form is seen true, false and undefined."""
+"""The judge on vectors, matrices, functions, operators, sets and chance."""
 
 import pytest
 

@@ -21,8 +21,8 @@ from lemmacheck.language.tree import Kind
 from lemmacheck.results import Growth
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.exact import resize, settle
+from lemmacheck.search.inputs.realisation import Written
 from lemmacheck.search.meter import timely
-from lemmacheck.search.objects.realisation import Written
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.settings.families import Family, Member, families
 from lemmacheck.trusted.judge.deadline import check_time

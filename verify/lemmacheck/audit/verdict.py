@@ -11,9 +11,9 @@ from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise, Proof, Unproved
 from lemmacheck.results import Budget, Effort, Growth, LinkResult, Result, Trace, Verdict
+from lemmacheck.search.inputs.realisation import Written
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.methods.reference import Reference
-from lemmacheck.search.objects.realisation import Written
 from lemmacheck.search.portfolio import Search
 from lemmacheck.trusted.judge.reading import Example
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from lemmacheck.evaluate.batch import BatchEvaluation
 from lemmacheck.evaluate.floats import Array, Frame
-from lemmacheck.evaluate.objects.linear import asymmetry, eigenvalues, magnitude, norm
+from lemmacheck.evaluate.linear import asymmetry, eigenvalues, magnitude, norm
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Number, Reduce
 

@@ -33,6 +33,10 @@ def _power(a: Array, b: Array) -> Array:
     return np.where(((a == 0) & (b < 0)) | np.isnan(a) | np.isnan(b), np.nan, a**b)
 
 
+def _choice(condition: Array, a: Array, b: Array) -> Array:
+    return np.where(condition > 0, a, np.where(condition == 0, b, np.nan))
+
+
 def _relation(holds: np.ufunc) -> Callable[[Array, Array], Array]:
     return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, holds(a, b))
 
@@ -46,7 +50,7 @@ OPERATIONS: Mapping[str, Callable[..., Array]] = {
     **{name: function.floats for name, function in FUNCTIONS.items()},
     **dict(zip(RELATIONS, map(_relation, _RELATIONS), strict=True)),
     AND: lambda *args: reduce(np.multiply, args),
-    "if": lambda condition, a, b: np.where(condition > 0, a, np.where(condition == 0, b, np.nan)),
+    "if": _choice,
     "max": lambda *args: reduce(np.maximum, args),
     "min": lambda *args: reduce(np.minimum, args),
 }

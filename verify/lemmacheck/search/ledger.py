@@ -8,8 +8,8 @@ from lemmacheck.evaluate.objects.layout import layout
 from lemmacheck.evaluate.objects.recipe import CODES, Recipe
 from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.statement import Input, Statement
+from lemmacheck.search.inputs.realisation import realised
 from lemmacheck.search.inputs.simple import complexity, get, slots
-from lemmacheck.search.objects.realisation import realised
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.trusted.judge.judge import judge
 from lemmacheck.trusted.judge.reading import Example, Finding, Reading

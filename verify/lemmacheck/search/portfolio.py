@@ -10,6 +10,7 @@ from lemmacheck.language.statement import Statement
 from lemmacheck.search.cells import Cell
 from lemmacheck.search.hunt import Hunt, Steps
 from lemmacheck.search.inputs.constraints import solvable
+from lemmacheck.search.inputs.realisation import Written
 from lemmacheck.search.meter import Meter, timely
 from lemmacheck.search.methods.evolution import evolve
 from lemmacheck.search.methods.extremes import probe_extremes
@@ -19,7 +20,6 @@ from lemmacheck.search.methods.plain import try_plain_inputs
 from lemmacheck.search.methods.quasi_newton import follow_slopes
 from lemmacheck.search.methods.sampling import sample
 from lemmacheck.search.methods.sqp import run_sqp
-from lemmacheck.search.objects.realisation import Written
 from lemmacheck.search.shrink.witness import Shrinker
 from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.reading import Finding
@@ -128,7 +128,7 @@ class Search:
         ]
         for done, fault in timely(enumerate(faults)):
             by_the_clock = min(0.8 * meter.left / (len(faults) - done), 0.3 * meter.allowance)
-            allowance = by_the_clock if meter.timed else _SHRINKING / len(faults)
+            allowance = by_the_clock if meter.timed else _SHRINKING * (1 + hunt.statement.has_objects) / len(faults)
             with suppress(TooLarge):
                 Shrinker(hunt, *fault, max(allowance, 0.03)).shrink()
 

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from lemmacheck.evaluate import cost
+from lemmacheck.evaluate import cost, linear
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.comparison import compared, extent
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import OPERATIONS, REDUCTIONS, Array, Frame, constant
-from lemmacheck.evaluate.objects import linear
 from lemmacheck.evaluate.objects.probes import probes
 from lemmacheck.evaluate.objects.recipe import BELOW, INSIDE, MOVED, OBJECT, Recipe
 from lemmacheck.evaluate.objects.sequences import SequenceBatch
@@ -156,7 +155,7 @@ class ObjectBatch(SequenceBatch):
         model, (first, *rest) = self.layout.model(node), (self.steady(arg, frame) for arg in node.args)
         if node.function == MOVED:
             return np.asarray(model.moved(first, *rest))
-        packed: Array = model.packed(first, dict(zip(model.given, rest, strict=True)))
+        packed: Array = model.packed(dict(zip(model.given, (first, *rest), strict=True)))
         self.work.add(cost.MODEL_BUILDING, packed.size)
         self.work.judging += cost.JUDGE_CELL * (model.cells + 4) * model.dim * packed.shape[-2]
         return packed
@@ -180,7 +179,7 @@ class ObjectBatch(SequenceBatch):
 
     def _probes(self, each: Lambda, within: list[Expr], frame: Frame) -> Array:
         """Around the claim's own points, and the places at which its functions change their form."""
-        marks = []
+        marks: list[Array] = []
         for node in walk(each.body, *within):
             if (
                 isinstance(node, Element)

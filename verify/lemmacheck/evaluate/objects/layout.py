@@ -45,7 +45,7 @@ class Block(NamedTuple):
     """`positions` has the axes of one element, then the elements with the last index slowest, and then the paths."""
 
     positions: np.ndarray
-    count: int
+    length: int
     stride: int  # numbers for each time
     constants: tuple[int, ...]  # they stand after the list, as if they were part of it
 
@@ -108,12 +108,12 @@ class Layout:
         return self.models[node.sequence]
 
     def front(self, name: str, part: str) -> tuple[int, ...]:
-        if part == "genes":
-            return (length(self.models[name].genes),)
+        if part in ("positions", "numbers"):
+            return (length(self.models[name].genes(part)),)
         return (self.dim,) * {Kind.VECTOR: 1, Kind.MATRIX: 2}.get(Kind(part), 0)
 
     def count(self, name: str) -> int:
-        return sum(self._chances(k)[1] for k in range(len(self.coins))) if name == CHANCES else self.blocks[name].count
+        return sum(self._chances(k)[1] for k in range(len(self.coins))) if name == CHANCES else self.blocks[name].length
 
     def alike(self, time: float) -> int:
         """How many neighbouring paths look the same at this time."""

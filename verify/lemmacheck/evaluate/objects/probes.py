@@ -26,4 +26,4 @@ def _rays(dim: int, is_sparse: bool) -> Array:
         [0.1, 1, 100] if is_sparse else [*2.0 ** np.arange(-7, 8), 1e-4, 1e4] if dim == 1 else [1e-3, 0.2, 1, 4, 1e3]
     )
     rays = directions[:, :, None] * np.concatenate([lengths, np.negative(lengths)])
-    return rays.reshape(dim, -1, 1, 1)
+    return np.asarray(rays).reshape(dim, -1, 1, 1)

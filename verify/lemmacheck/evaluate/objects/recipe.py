@@ -17,7 +17,7 @@ from lemmacheck.language.tree import Call, Expr, Name
 
 COUNT = "#count"  # (list, sizes...): how many numbers the list has
 RAW = "#raw"  # (list, indices...): those that make one element
-OBJECT = "#object"  # (genes, centre, tilt, level, limits...): a function, an operator or a set
+OBJECT = "#object"  # (positions, numbers, centre, tilt, level, limits...): a function, an operator or a set
 MOVED = "#moved"  # (object, tilt, level): the same, with these added
 INSIDE = "#inside"  # (set, vector): its projection, or a rational point of the set near that
 BELOW = "#below"  # (number): a rational that is no larger
@@ -43,7 +43,7 @@ def listed(node: Call) -> str:
 
 @dataclass(frozen=True)
 class Source:
-    """A list of numbers, and the variable whose elements it fills. `part` is genes, or else a kind."""
+    """A list of numbers, and the variable whose elements it fills. `part` is a kind, or the genes of a model."""
 
     variable: Variable
     part: str

@@ -145,7 +145,7 @@ class SequenceBatch(BatchEvaluation):
     def _table(self, name: str) -> _Table:
         if name not in self._sequences:
             pieces = [(piece, *self._rows(piece)) for piece in self._pieces[name]]
-            across, times = (_hull([each[k] for each in pieces]) for k in (1, 2))
+            across, times = _hull([each[1] for each in pieces]), _hull([each[2] for each in pieces])
             self.reserve(len(across) * len(times))
             values = np.full((*self._front(pieces[0][0]), len(across) * len(times), self.width), np.nan)
             self._sequences[name] = _Table(across, times, values, times.start, pieces)

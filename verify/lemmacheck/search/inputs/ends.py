@@ -13,7 +13,7 @@ from lemmacheck.evaluate.floats import Array
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.language.tree import Expr
 from lemmacheck.search.inputs.bounds import Plan
-from lemmacheck.search.objects.realisation import exact_evaluation
+from lemmacheck.search.inputs.realisation import exact_evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.reals import NoValue
 

@@ -11,9 +11,9 @@ from flint import fmpq, fmpq_mat
 
 from lemmacheck.language.statement import Input, Link, Statement, Value
 from lemmacheck.search.inputs.bounds import Plan, sources
+from lemmacheck.search.inputs.realisation import exact_evaluation
 from lemmacheck.search.inputs.simple import Slot, changed, get, mapped, slots
 from lemmacheck.search.meter import timely
-from lemmacheck.search.objects.realisation import exact_evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.reals import NoValue
 

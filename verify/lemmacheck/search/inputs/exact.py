@@ -14,9 +14,9 @@ from lemmacheck.language.tree import Kind
 from lemmacheck.search.inputs.bounds import Bound, Choice, Plan
 from lemmacheck.search.inputs.ends import meet_ends
 from lemmacheck.search.inputs.equalities import meet_equalities
+from lemmacheck.search.inputs.realisation import exact_evaluation
 from lemmacheck.search.inputs.simple import height, rounded
 from lemmacheck.search.meter import timely
-from lemmacheck.search.objects.realisation import exact_evaluation
 from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.judge import FIRST_BITS

@@ -11,7 +11,7 @@ from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import Array, nearest
-from lemmacheck.evaluate.objects.recipe import CODES, Recipe
+from lemmacheck.evaluate.objects.recipe import CODES, FORM, PIECES, Recipe
 from lemmacheck.evaluate.scores import ANYTHING, assess
 from lemmacheck.language.statement import DIM, Statement
 from lemmacheck.search.inputs.bounds import Plan, plan_in_order
@@ -61,7 +61,7 @@ class SizeSource:
             ):  # among many sizes, some are nearly always large unless small ones are preferred
                 shortest = np.argsort(self._lengths(batch, work) * rng.uniform(1, 1.8, _DRAWS))
                 batch = batch.columns(shortest[: _DRAWS // 2][::-1])
-            self._drawn[reach] = self._of_any_kind(batch, rng, work) or self._allowed(batch, work)
+            self._drawn[reach] = self._of_any_kind(batch, rng, reach, work) or self._allowed(batch, work)
         return self._drawn[reach].pop() if self._drawn[reach] else None
 
     def settled(self, sizes: Sizes) -> Sizes:
@@ -75,22 +75,22 @@ class SizeSource:
         values = {name: np.array([[nearest(sizes[name], 1) for sizes in choices]]) for name in choices[0]}
         return next(iter(self._allowed(Batch({}, values, len(choices)), work)), None)
 
-    def _of_any_kind(self, batch: Batch, rng: Generator, work: Work) -> list[Sizes]:
+    def _of_any_kind(self, batch: Batch, rng: Generator, reach: float, work: Work) -> list[Sizes]:
         """A code for a kind of problem is no size: neither the reach nor the liking for short inputs applies to it."""
         codes = {name: rng.choice(values, (1, batch.width)).astype(float) for name, values in self._kinds.items()}
-        if self._has_dim and self.lengths:  # long runs in few dimensions, and now and then the opposite
-            is_wide, drawn = rng.random(batch.width) < 0.15, batch.values[DIM.name]
-            codes[DIM.name] = np.where(is_wide, drawn, rng.choice(_DIMENSIONS, (1, batch.width)))
-            codes |= {
-                n: np.where(is_wide, np.minimum(batch.values[n], rng.integers(1, 4, batch.width)), batch.values[n])
-                for n in self.lengths
-            }
-        if not codes:
-            return []
-        found = self._allowed(replace(batch, values={**batch.values, **codes}), work)
-        if self._is_recipe and not found:  # a hypothesis rules out those dimensions
-            return self._allowed(replace(batch, values={**batch.values, **{n: codes[n] for n in self._kinds}}), work)
-        return found
+        if PIECES in codes:
+            codes[PIECES] = np.minimum(codes[PIECES], reach)
+        tries = [codes | self._dimensions(batch, rng, reach), codes] if self._has_dim else [codes]
+        allowed = (self._allowed(replace(batch, values={**batch.values, **each}), work) for each in tries if each)
+        return next(filter(None, allowed), [])
+
+    def _dimensions(self, batch: Batch, rng: Generator, reach: float) -> dict[str, Array]:
+        """Most errors show in few dimensions. Now and then the dimension is what grows, and the other sizes do not."""
+        is_wide = rng.random(batch.width) < (0.15 if self.lengths or FORM in self._kinds else 1)
+        few = np.minimum(rng.choice(_DIMENSIONS, batch.width), reach + 1)
+        short = {name: np.minimum(batch.values[name], rng.integers(1, 4, batch.width)) for name in self.lengths}
+        lengths = {name: np.where(is_wide, short[name], batch.values[name]) for name in short}
+        return {DIM.name: np.where(is_wide, batch.values[DIM.name], few), **lengths}
 
     def _lengths(self, batch: Batch, work: Work) -> Array:
         """How many numbers the sequences would hold."""

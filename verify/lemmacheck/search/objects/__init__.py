@@ -1,1 +1,1 @@
-"""From a claim about objects to a recipe for them, and from the numbers of a recipe back to exact objects."""
+"""From a claim about objects to a recipe for them, which builds in as many hypotheses as it can."""

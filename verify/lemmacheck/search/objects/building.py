@@ -95,16 +95,16 @@ class _Builder:
         return rewritten(node, change)
 
     def _raw(self, variable: Variable, kind: Kind, part: str = "") -> Expr:
-        name = f"the {part or 'numbers'} of {variable.name}"
-        self.sources[name] = Source(variable, "genes" if part == "genes" else kind)
+        name = f"the {part or 'values'} of {variable.name}"
+        self.sources[name] = Source(variable, part if part in ("positions", "numbers") else kind)
         raw = Call(RAW, (Name(name), *indices_of(variable)), kind=Kind.REAL if kind is Kind.INT else kind)
         return call("floor", raw) if kind is Kind.INT else raw
 
     def _shaping(self, v: Variable) -> Shaping:
-        genes, centre = self._raw(v, Kind.VECTOR, "genes"), self._raw(v, Kind.VECTOR, "centre")
+        positions, numbers, centre = (self._raw(v, Kind.VECTOR, part) for part in ("positions", "numbers", "centre"))
         tilt = NOTHING if v.kind is Kind.SET else self._raw(v, Kind.VECTOR, "tilt")
         level = call("*", _code(LEVEL), self._raw(v, Kind.REAL, "level")) if v.kind is Kind.FUNCTION else ZERO
-        return Shaping(Making(v, genes), centre, tilt, level)
+        return Shaping(Making(v, positions), numbers, centre, tilt, level)
 
     def _pieces(self) -> list[Piece]:
         shaped = (piece for shaping in self.shapings.values() for piece in shaping.pieces())
@@ -119,7 +119,11 @@ class _Builder:
             self.built_in += [link] * (not is_sure)
             return True
         if link.relation == "=" and link.left.kind is not Kind.TRUTH:
-            return self._repair(link, is_direct=True) or self._move(link) or self._repair(link)
+            if self._repair(link, is_direct=True):
+                return True
+            is_moved = self._move(link)
+            self.built_in += [link] * is_moved  # in F(x) = F(y), the tilt cancels
+            return is_moved or self._repair(link)
         if self._repair(link):
             self.built_in.append(link)
             return True
@@ -131,9 +135,9 @@ class _Builder:
         nodes = (link.left, link.right) if is_direct else tuple(walk(link.left, link.right))
         targets = [node for node in nodes if isinstance(node, Element) and node.sequence in self.makings]
 
-        def preference(target: Element) -> tuple[bool, bool]:
+        def preference(target: Element) -> tuple[bool, int]:
             making = self.makings[target.sequence]
-            return not making.variable.is_random, making.changes > 0 and making.floor is None
+            return not making.variable.is_random, making.changes
 
         ranked = sorted(targets, key=preference)
         if any(self._repair_element(link, target) for target in ranked):
@@ -251,7 +255,7 @@ class _Builder:
         for name in [CHANCES] * bool(claim.random) + list(self.sources):
             count = Call(COUNT, (Call(name, ()), *map(_code, self.sizes)), kind=Kind.INT)
             lists.append(Variable(name, Kind.REAL, (ONE, count)))
-            if name == CHANCES or self.sources[name].part == "genes":
+            if name == CHANCES or self.sources[name].part == "positions":
                 sign, over, each = (
                     "<" if name == CHANCES else "<=",
                     (Range("#k", ONE, count),),

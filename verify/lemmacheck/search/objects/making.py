@@ -124,7 +124,7 @@ def unknown(variable: Variable) -> Element:
 
 
 def weight(node: Expr, is_target: Callable[[Expr], bool] = is_unknown) -> Expr | None:
-    """By what number or matrix `node` changes for each unit that is added to all the targets, if it is affine in them."""
+    """The number or matrix by which `node` changes for a unit added to all targets, if it is affine in them."""
     if is_target(node) or not any(map(is_target, walk(node))):
         return ONE if is_target(node) else ZERO
     weights = [weight(child, is_target) for child in node.children]
@@ -150,7 +150,12 @@ _IDENTITY = Call("identity", (DIM,), kind=Kind.MATRIX)
 
 
 def divided(node: Expr, by: Expr) -> Expr:
-    return call("/", node, by) if by.kind.is_scalar else call("*", Call("inverse", (by,), kind=Kind.MATRIX), node)
+    """Nothing, for a number that is 0."""
+    if not by.kind.is_scalar:
+        return call("*", Call("inverse", (by,), kind=Kind.MATRIX), node)
+    if isinstance(by, Number) and by.value:
+        return node if by == ONE else call("/", node, by)
+    return call("*", either([relation("=", by, ZERO)], ZERO, call("/", ONE, by)), node)
 
 
 def lateness(node: Expr, name: str, pieces: Iterable[Piece], index: str = _TIME.name) -> float:

@@ -166,7 +166,7 @@ def _retreat(link: Link, making: Making) -> Expr | None:
         isinstance(node, Call) and node.function == "E" and UNKNOWN in node.free for node in walk(link.smaller)
     )
     degree = _degree(link.smaller) if is_moment or not making.mean else None
-    share = call("max", call("/", inner, call("-", inner, outer)), ZERO)
+    share: Expr = call("max", call("/", inner, call("-", inner, outer)), ZERO)
     share = call("^", share, number(1 / degree)) if degree and degree > 1 else share
     share = Call(BELOW, (call("*", _NEARLY, share) if link.relation in ("<", ">") else share,))
     share = either([relation("<", inner, ZERO)], share, ZERO)

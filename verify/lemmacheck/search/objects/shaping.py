@@ -25,9 +25,10 @@ _LIMITS = {
 
 @dataclass
 class Shaping:
-    """The body of its `making` is its genes."""
+    """The body of its `making` is its genes that are positions."""
 
     making: Making
+    numbers: Expr
     centre: Expr
     tilt: Expr
     level: Expr
@@ -94,7 +95,9 @@ class Shaping:
     def pieces(self) -> Iterator[Piece]:
         kind, own = self.making.variable.kind, self.making.piece()
         body: Expr = Call(
-            OBJECT, (self.making.body, self.centre, self.tilt, self.level, *self.limits.values()), kind=kind
+            OBJECT,
+            (self.making.body, self.numbers, self.centre, self.tilt, self.level, *self.limits.values()),
+            kind=kind,
         )
         for part, move in self.moves.items():
             index = self.making.indices
@@ -108,7 +111,7 @@ class Shaping:
     def consequences(self) -> Iterator[Link]:
         """What its limits must satisfy for there to be such an object."""
         limits = {key: _bare(value) for key, value in self.limits.items()}
-        pairs = [(ZERO, limits[key]) for key in ("L", "G", "D") if key in limits]
+        pairs: list[tuple[Expr, Expr]] = [(ZERO, limits[key]) for key in ("L", "G", "D") if key in limits]
         pairs += [(limits["mu"], limits["L"])] if {"mu", "L"} <= limits.keys() else []
         pairs += [(call("*", limits["mu"], limits["beta"]), ONE)] if {"mu", "beta"} <= limits.keys() else []
         links = (Link((), a, "<=", b) for a, b in pairs)

@@ -7,7 +7,8 @@ from itertools import chain, islice, takewhile
 
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
-from lemmacheck.language.statement import Input
+from lemmacheck.evaluate.objects.recipe import CODES
+from lemmacheck.language.statement import DIM, Input
 from lemmacheck.search.cells import Cell
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.inputs.exact import resize, settle
@@ -50,6 +51,8 @@ class Shrinker:
         return example.input
 
     def shrink(self) -> None:
+        if self.hunt.statement.has_objects and self.finding is Finding.VIOLATED:
+            self._simplify_in_floats(until=self._when(0.15))  # in case the time reaches for nothing else
         self._lower_sizes(by_search=False, until=self._when(0.2))
         if self.finding is Finding.VIOLATED:
             if len(self.hunt.plan.sizes) > 1:
@@ -64,7 +67,7 @@ class Shrinker:
         return self.end - (1 - share) * self.allowance
 
     def _simplify_in_floats(self, until: float) -> None:
-        if complexity(self.witness)[0] < _SHORT:
+        if complexity(self.witness)[0] < _SHORT * (1 + 3 * self.hunt.statement.has_objects):
             with suppress(TooLarge):
                 cell = self.hunt.cell(self._sizes())
                 any(map(self._try, simpler_inputs(self.hunt, self.link, cell, self.witness, until)))
@@ -78,7 +81,8 @@ class Shrinker:
     def _cell(self) -> Cell:
         """A cell whose costs are known, and that is at least as large as the witness."""
         sizes, known = self._sizes(), [cell for cell in self.hunt.cells.values() if cell.judging]
-        larger = [cell for cell in known if all(cell.genome.sizes[name] >= size for name, size in sizes.items())]
+        lengths = [(name, size) for name, size in sizes.items() if name not in CODES]
+        larger = [cell for cell in known if all(cell.genome.sizes[name] >= size for name, size in lengths)]
         return min(larger or known or [self.hunt.cell(sizes)], key=lambda cell: cell.judging)
 
     def _numbers(self) -> list[Slot]:
@@ -96,7 +100,11 @@ class Shrinker:
         return self.witness is not before
 
     def _lower_sizes(self, by_search: bool, until: float) -> None:
-        for name in sorted(self._sizes(), key=lambda name: -self._sizes()[name]):
+        names = sorted(self._sizes(), key=lambda name: -self._sizes()[name])
+        if self.hunt.statement.has_objects:  # only a length can be cut, and the dimension matters most to the reader
+            names.sort(key=lambda name: (name != DIM.name, name in CODES))
+            names = [name for name in names if by_search or name not in CODES]
+        for name in names:
             failed = -1  # a bisection, though a size that fails does not rule out all below it
             while failed + 1 < (size := self._sizes()[name]) and self._has_time(until):
                 lower = failed + 1 if failed < 2 or size - failed < 5 else (failed + size) // 2

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lemmacheck.evaluate.objects.linear import norm
-from lemmacheck.evaluate.objects.models.model import Model, Parts, Shapes, odds, quotient, shrinkage, signed
+from lemmacheck.evaluate.linear import norm
+from lemmacheck.evaluate.objects.models.model import Model, Parts, Shapes, quotient, share, shrinkage
 from lemmacheck.evaluate.objects.models.simplex import best_mixture
 from lemmacheck.language import objects
 
@@ -25,7 +25,7 @@ class Hull(Model):
         return "intervals" if self.dim == 1 else "polytopes"
 
     @property
-    def genes(self) -> Shapes:
+    def numbers(self) -> Shapes:
         return {"edges": (self.count - 1, self.dim)}
 
     @property
@@ -33,9 +33,9 @@ class Hull(Model):
         return {"vertices": (self.count, self.dim)}
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
-        edges = np.concatenate([0 * genes.edges[:1], signed(genes.edges)])
+        edges = np.concatenate([0 * genes.edges[:1], genes.edges])
         if given.D is not None:
-            edges = given.D * edges * shrinkage(((edges[:, None] - edges) ** 2).sum(axis=2).max(axis=(0, 1)), 1)
+            edges = given.D * 2 * edges * shrinkage(4 * ((edges[:, None] - edges) ** 2).sum(axis=2).max(axis=(0, 1)), 1)
         return {"vertices": given.centre + edges}
 
     def project(self, parts: Parts, u: Any) -> Any:
@@ -59,7 +59,7 @@ class Ball(Model):
     description = "balls"
 
     @property
-    def genes(self) -> Shapes:
+    def numbers(self) -> Shapes:
         return {"radius": ()}
 
     @property
@@ -67,7 +67,7 @@ class Ball(Model):
         return {"radius": ()}
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
-        return {"radius": odds(genes.radius) if given.D is None else quotient(given.D * genes.radius, 2)}
+        return {"radius": abs(genes.radius) if given.D is None else quotient(given.D * abs(share(genes.radius)), 2)}
 
     def project(self, parts: Parts, u: Any) -> Any:
         """Among fractions, a rational point just inside."""
@@ -86,7 +86,7 @@ class Halfspace(Model):
     description = "halfspaces"
 
     @property
-    def genes(self) -> Shapes:
+    def numbers(self) -> Shapes:
         return {"normal": (self.dim,)}
 
     @property
@@ -94,7 +94,7 @@ class Halfspace(Model):
         return {"normal": (self.dim,)}
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
-        return {"normal": 2 * genes.normal - 1}
+        return {"normal": genes.normal}
 
     def project(self, parts: Parts, u: Any) -> Any:
         beyond = np.maximum((parts.normal * (u - parts.centre)).sum(axis=0), 0)

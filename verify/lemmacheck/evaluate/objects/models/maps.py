@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lemmacheck.evaluate.objects.linear import image, solve
+from lemmacheck.evaluate.linear import image, solve
 from lemmacheck.evaluate.objects.models.model import (
     Model,
     Parts,
@@ -15,9 +15,9 @@ from lemmacheck.evaluate.objects.models.model import (
     combination,
     coordinates,
     mirror,
-    odds,
     quotient,
     root,
+    share,
     slopes_between,
 )
 from lemmacheck.language.objects import Object
@@ -50,8 +50,12 @@ class Rotation(Affine):
     description = "scaled rotations"
 
     @property
-    def genes(self) -> Shapes:
-        return {"real": ((self.dim + 1) // 2,), "imaginary": (self.dim // 2,)}
+    def numbers(self) -> Shapes:
+        return {"imaginary": (self.dim // 2,)}
+
+    @property
+    def slopes(self) -> Shapes:
+        return {"real": ((self.dim + 1) // 2,)}
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
         real = between(genes.real, *slopes_between(given))
@@ -60,7 +64,7 @@ class Rotation(Affine):
             squares.append(given.L * given.L - x * x)
         if given.beta is not None:
             squares.append(quotient(x, given.beta) - x * x)
-        y = genes.imaginary * root(np.minimum.reduce(squares)) if squares else odds(genes.imaginary)
+        y = share(genes.imaginary) * root(np.minimum.reduce(squares)) if squares else genes.imaginary
         matrix, first = np.zeros((self.dim, self.dim, *real.shape[1:]), real.dtype), 2 * np.arange(self.dim // 2)
         matrix[range(self.dim), range(self.dim)] = np.repeat(real, 2, axis=0)[: self.dim]
         matrix[first, first + 1], matrix[first + 1, first] = -y, y
@@ -74,14 +78,14 @@ class Disc(Affine):
     description = "linear maps"
 
     @property
-    def genes(self) -> Shapes:
+    def numbers(self) -> Shapes:
         return {"ends": (2,), **dict.fromkeys(("stretches", "before", "after"), (self.dim,))}
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
         lo, hi = slopes_between(given)
-        lo = between(genes.ends[0], None, hi) if lo is None else lo
+        lo = genes.ends[0] if lo is None else lo
         hi = between(genes.ends[1], lo, None) if hi is None else hi
         unit = np.eye(self.dim, dtype=int).reshape(self.dim, self.dim, *[1] * (genes.ends.ndim - 1))
         before, after = (unit - v[:, None] * w for v, w in map(mirror, (genes.before, genes.after)))
-        rest = (after[:, :, None] * (2 * genes.stretches[:, None] - 1) * before).sum(axis=1)
+        rest = (after[:, :, None] * share(genes.stretches[:, None]) * before).sum(axis=1)
         return {"matrix": quotient((hi + lo) * unit + (hi - lo) * rest, 2), "least": lo}

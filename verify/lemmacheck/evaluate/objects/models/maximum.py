@@ -11,10 +11,9 @@ from lemmacheck.evaluate.objects.models.model import (
     Parts,
     Shapes,
     affine,
-    bracketed,
     combination,
+    quadratic,
     shrinkage,
-    signed,
 )
 from lemmacheck.evaluate.objects.models.simplex import best_mixture
 from lemmacheck.language.objects import Object
@@ -37,7 +36,7 @@ class Maximum(Model):
         return int(self._pieces ** min(2 * self.dim, 5) // 3 + 1)
 
     @property
-    def genes(self) -> Shapes:
+    def numbers(self) -> Shapes:
         return {"slopes": (self.count, self.dim), "drops": (self.count,)}
 
     @property
@@ -45,9 +44,9 @@ class Maximum(Model):
         return {"slopes": (self._pieces, self.dim), "drops": (self._pieces,), "mu": ()}
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
-        slopes, drops, tilt = signed(genes.slopes), np.maximum(signed(genes.drops), 0), 0 * given.tilt
+        slopes, drops, tilt = genes.slopes, np.maximum(genes.drops, 0), 0 * given.tilt
         if given.G is not None:
-            slopes = given.G * slopes * shrinkage((slopes * slopes).sum(axis=1), 1)[:, None]
+            slopes = given.G * 2 * slopes * shrinkage(4 * (slopes * slopes).sum(axis=1), 1)[:, None]
         if self.traits.is_least:
             slopes, drops, tilt = (
                 np.concatenate([slopes, 0 * slopes[:1]]),
@@ -77,10 +76,8 @@ class Maximum(Model):
         return np.where(parts.mu < 0, np.nan, parts.centre + z)
 
     def exact(self, parts: Parts) -> Object:
-        slopes = parts.slopes + parts.tilt
-        heights = parts.level - parts.drops - slopes @ parts.centre
-        pieces = list(dict.fromkeys(combination(affine(a, b)) for a, b in zip(slopes, heights, strict=True)))
-        axes = zip(np.eye(self.dim, dtype=int).tolist(), parts.centre, strict=True)
-        squares = [(parts.mu * Fraction(1, 2), f"{bracketed(combination(affine(axis, -c)))}^2") for axis, c in axes]
-        top = f"max({', '.join(pieces)})" if pieces[1:] else pieces[0]
-        return expression(Kind.FUNCTION, combination([(Fraction(1), top), *squares]))
+        heights = -parts.drops - parts.slopes @ parts.centre
+        pieces = list(dict.fromkeys(map(combination, map(affine, parts.slopes, heights))))
+        top = [(Fraction(1), f"max({', '.join(pieces)})")] if pieces[1:] else affine(parts.slopes[0], heights[0])
+        rest = quadratic(parts.mu * np.eye(self.dim, dtype=int).astype(object), parts)
+        return expression(Kind.FUNCTION, combination([*top, *rest]))

@@ -1,6 +1,6 @@
 """What all models share. One `build` serves a batch of floats and one input of fractions, so that the two agree.
 
-Arrays have their own axes in front, and then those of the batch. A gene lies between 0 and 1.
+Arrays have their own axes in front, and then those of the batch. A simple gene gives a simple part.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations_with_replacement
 from math import isqrt, prod
 from types import SimpleNamespace
 from typing import Any
@@ -23,7 +24,7 @@ from lemmacheck.language.values import number_text
 Shapes = Mapping[str, tuple[int, ...]]
 Parts = SimpleNamespace
 
-_FAR = 1024  # the largest value of a gene's odds
+_FAR = 1024  # stands for the slope 1/beta, where beta is near 0
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,20 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def genes(self) -> Shapes: ...
+    def numbers(self) -> Shapes:
+        """Its genes that may be any number."""
+
+    @property
+    def slopes(self) -> Shapes:
+        """Its genes that are a curvature, or the slope of an operator. Between two limits they are positions."""
+        return {}
+
+    def genes(self, part: str) -> Shapes:
+        is_bounded = bool({"L", "beta"} & {*self.traits.limits})
+        return {
+            **(self.numbers if part == "numbers" else {}),
+            **(self.slopes if is_bounded == (part == "positions") else {}),
+        }
 
     @property
     @abstractmethod
@@ -71,20 +85,22 @@ class Model(ABC):
 
     @property
     def given(self) -> tuple[str, ...]:
-        """What it is built from, beside its genes."""
-        return ("centre", "tilt", "level", *self.traits.limits)
+        """What it is built from."""
+        return ("positions", "numbers", "centre", "tilt", "level", *self.traits.limits)
 
     @cached_property
     def shapes(self) -> Shapes:
         return {"centre": (self.dim,), "tilt": (self.dim,), "level": (), **self.own}
 
-    def packed(self, genes: Any, given: Mapping[str, Any]) -> Any:
+    def packed(self, given: Mapping[str, Any]) -> Any:
         """All its parts along one axis, so that a family of objects is a table like any other."""
-        limits = Parts(**dict.fromkeys(("mu", "L", "G", "beta", "D")) | dict(given))
-        batch = np.broadcast_shapes(
-            genes.shape[1:], *(v.shape[name in ("centre", "tilt") :] for name, v in given.items())
-        )
-        parts = {**given, **self.build(unpacked(np.broadcast_to(genes, (len(genes), *batch)), self.genes), limits)}
+        limits, genes = Parts(**dict.fromkeys(("mu", "L", "G", "beta", "D")) | dict(given)), Parts()
+        batch = np.broadcast_shapes(*(v.shape[name in self.given[:4] :] for name, v in given.items()))
+        for part in self.given[:2]:
+            vars(genes).update(
+                vars(unpacked(np.broadcast_to(given[part], (len(given[part]), *batch)), self.genes(part)))
+            )
+        parts = {**given, **self.build(genes, limits)}
         rows = (
             np.broadcast_to(parts[n], shape + batch).reshape(prod(shape), *batch) for n, shape in self.shapes.items()
         )
@@ -140,20 +156,14 @@ def root(square: Any) -> Any:
     return np.frompyfunc(_exact_root, 1, 1)(square) if square.dtype == object else np.sqrt(square)
 
 
-def odds(gene: Any) -> Any:
-    return quotient(_FAR * gene, np.maximum(_FAR * (1 - gene), 1))
-
-
-def signed(gene: Any) -> Any:
-    """0 in the middle, and far out at either end."""
-    return np.where(2 * gene < 1, -1, 1) * odds(abs(2 * gene - 1))
+def share(gene: Any) -> Any:
+    """Between -1 and 1, and often at an end."""
+    return np.minimum(np.maximum(2 * gene, -1), 1)
 
 
 def between(gene: Any, lo: Any, hi: Any) -> Any:
-    """Either end may be None."""
-    if hi is None:
-        return signed(gene) if lo is None else lo + odds(gene)
-    return hi - odds(gene) if lo is None else lo + (hi - lo) * gene
+    """With both ends, the gene is a position from 0 to 1. Without an upper end, it is any number."""
+    return lo + (hi - lo) * gene if hi is not None else gene if lo is None else lo + abs(gene)
 
 
 def shrinkage(square: Any, limit: Any) -> Any:
@@ -175,15 +185,16 @@ def _fold(combine: np.ufunc, values: list[Any]) -> Any:
 
 
 def mirror(gene: Any) -> tuple[Any, Any]:
-    """v and w for the reflection z - v*dot(w, z), whose entries are rational. In the middle, it is the identity."""
-    v = 2 * gene - 1
-    return v, quotient(2 * v, (v * v).sum(axis=0))
+    """v and w for the reflection z - v*dot(w, z), whose entries are rational. At 0 it is the identity."""
+    return gene, quotient(2 * gene, (gene * gene).sum(axis=0))
 
 
 def combination(terms: Iterable[tuple[Fraction, str]]) -> str:
     """A sum of multiples, as text. An empty factor is 1."""
-    written = ""
+    written, weights = "", dict[str, Fraction]()
     for weight, factor in terms:
+        weights[factor] = weights.get(factor, 0) + weight
+    for factor, weight in weights.items():
         if weight:
             size = number_text(abs(Fraction(weight)))
             term = size if not factor else factor if size == "1" else f"{size}*{factor}"
@@ -195,8 +206,15 @@ def affine(weights: Sequence[Fraction], constant: Fraction) -> list[tuple[Fracti
     return [*((weight, f"u[{j}]") for j, weight in enumerate(weights, 1)), (constant, "")]
 
 
-def bracketed(text: str) -> str:
-    return text if text.startswith("u[") and text.count("[") == 1 and text.endswith("]") else f"({text})"
+def quadratic(hessian: Any, parts: Parts) -> list[tuple[Fraction, str]]:
+    """Multiplied out, from its value and its slope at the centre."""
+    pairs = combinations_with_replacement(range(len(hessian)), 2)
+    terms = [
+        (hessian[i, j] * Fraction(1, 1 + (i == j)), f"u[{i + 1}]" + ("^2" if i == j else f"*u[{j + 1}]"))
+        for i, j in pairs
+    ]
+    pull = hessian @ parts.centre
+    return terms + affine(parts.tilt - pull, parts.level + (pull * Fraction(1, 2) - parts.tilt) @ parts.centre)
 
 
 def coordinates(entries: Sequence[str]) -> str:

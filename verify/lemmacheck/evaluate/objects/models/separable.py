@@ -15,14 +15,13 @@ from lemmacheck.evaluate.objects.models.model import (
     Shapes,
     affine,
     between,
-    bracketed,
     combination,
     coordinates,
     mirror,
-    odds,
+    quadratic,
     quotient,
+    share,
     shrinkage,
-    signed,
     slopes_between,
 )
 from lemmacheck.language.objects import Object
@@ -63,16 +62,14 @@ class Separable(Model):
         return int((4 * self.count + 1) ** self._bent)
 
     @property
-    def genes(self) -> Shapes:
+    def numbers(self) -> Shapes:
         knots = (self._bent, 2, self.count)
-        return {
-            "curvature": (self.dim,),
-            "gaps": knots,
-            "beyond": knots,
-            "jumps": knots if self.traits.kinks else (0,),
-            "mirror": (self.dim * self._is_turned,),
-            "skew": (int(self._is_skew),),
-        }
+        turns = {"mirror": (self.dim * self._is_turned,), "skew": (int(self._is_skew),)}
+        return {"gaps": knots, "jumps": knots if self.traits.kinks else (0,), **turns}
+
+    @property
+    def slopes(self) -> Shapes:
+        return {"curvature": (self.dim,), "beyond": (self._bent, 2, self.count)}
 
     @property
     def own(self) -> Shapes:
@@ -82,9 +79,9 @@ class Separable(Model):
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
         (lo, hi), bent, nothing = slopes_between(given), self._bent, 0 * genes.curvature
         floor = (nothing if lo is None else np.maximum(lo, nothing)) if self.traits.is_least else lo
-        curvature = between(genes.curvature, floor, hi)
-        gaps, beyond = odds(genes.gaps), between(genes.beyond, lo, hi)
-        jumps = np.maximum(signed(genes.jumps), 0) if self.traits.kinks else 0 * gaps
+        curvature = between(genes.curvature, floor, hi) + nothing
+        gaps, beyond = abs(genes.gaps), between(genes.beyond, lo, hi) + 0
+        jumps = np.maximum(genes.jumps, 0) if self.traits.kinks else 0 * gaps
         if given.G is not None:  # it ends flat
             curvature[bent if self.count else 0 :], beyond[:, :, -1:] = 0, 0
         inner = curvature[:bent, None] + 0 * gaps[:, :, :1].sum(axis=2)
@@ -108,7 +105,7 @@ class Separable(Model):
         if self._is_skew:
             sizes = [abs(curvature).max(axis=0), *(abs(curve).max(axis=(0, 1)) for curve in curves)]
             room = None if given.L is None else given.L - np.maximum.reduce(sizes)
-            skew = between(genes.skew[0], None if room is None else -room, room)
+            skew = genes.skew[0] if room is None else room * share(genes.skew[0])
         return {**parts, "knots": np.cumsum(gaps, axis=2), "v": v, "w": w, "skew": skew}
 
     def _turned(self, parts: Parts, z: Any) -> Any:
@@ -169,26 +166,25 @@ class Separable(Model):
 
     def exact(self, parts: Parts) -> Object:
         axes = np.eye(self.dim, dtype=int).astype(object) - np.outer(parts.v, parts.w)
-        is_function, terms = self.traits.kind is Kind.FUNCTION, list[list[tuple[Fraction, str]]]()
-        for j, axis in enumerate(axes):
-            z = bracketed(combination(affine(axis, -axis @ parts.centre)))
-            terms.append([(parts.curvature[j] * Fraction(1, 2), f"{z}^2") if is_function else (parts.curvature[j], z)])
-            for side, k in np.ndindex(2, self.count) if j < self._bent else ():
-                way, bend, jump = _SIDES[side], parts.bends[j, side, k], parts.jumps[j, side, k]
-                past = combination(affine(way * axis, -way * axis @ parts.centre - parts.knots[j, side, k]))
-                if is_function:
-                    terms[j] += [(bend * Fraction(1, 2), f"max(0, {past})^2"), (jump, f"max(0, {past})")]
-                else:
-                    terms[j] += [(way * bend, f"max(0, {past})"), (way * jump, f"if({past} > 0, 1, 0)")]
-        if is_function:
-            linear = affine(parts.tilt, parts.level - parts.tilt @ parts.centre)
-            return expression(Kind.FUNCTION, combination([*(term for axis in terms for term in axis), *linear]))
-        skew = 0 * axes
+        matrix = axes.T @ (parts.curvature[:, None] * axes)
         if self._is_skew:
-            skew[0, 1], skew[1, 0] = -parts.skew, parts.skew
-        entries = (
-            [(axes[j, i] * weight, text) for j in range(self.dim) for weight, text in terms[j]]
-            + affine(skew[i], parts.tilt[i] - skew[i] @ parts.centre)
-            for i in range(self.dim)
-        )
+            matrix[0, 1], matrix[1, 0] = matrix[0, 1] - parts.skew, matrix[1, 0] + parts.skew
+        hinges = [
+            (
+                normal,
+                combination(affine(normal, -normal @ parts.centre - parts.knots[at])),
+                parts.bends[at],
+                parts.jumps[at],
+            )
+            for at in np.ndindex(self._bent, 2, self.count)
+            for normal in [_SIDES[at[1]] * axes[at[0]]]
+        ]
+        if self.traits.kind is Kind.FUNCTION:
+            terms = [(bend * Fraction(1, 2), f"max(0, {past})^2") for _, past, bend, _ in hinges]
+            terms += [(jump, f"max(0, {past})") for _, past, _, jump in hinges]
+            return expression(Kind.FUNCTION, combination([*terms, *quadratic(matrix, parts)]))
+        entries = list(map(affine, matrix, parts.tilt - matrix @ parts.centre))
+        for normal, past, bend, jump in hinges:
+            for entry, weight in zip(entries, normal, strict=True):
+                entry += [(weight * bend, f"max(0, {past})"), (weight * jump, f"if({past} > 0, 1, 0)")]
         return expression(Kind.OPERATOR, coordinates(list(map(combination, entries))))

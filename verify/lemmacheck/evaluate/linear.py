@@ -11,7 +11,7 @@ _ROUNDING = 1e-12  # relative; less is taken for an asymmetry, or an eigenvalue,
 
 
 def norm(u: Array) -> Array:
-    return np.abs(u[0]) if len(u) == 1 else np.sqrt((u * u).sum(axis=0))
+    return np.asarray(np.abs(u[0]) if len(u) == 1 else np.sqrt((u * u).sum(axis=0)))
 
 
 def magnitude(value: Array) -> Array:
@@ -35,7 +35,7 @@ def product(a: Array, b: Array) -> Array:
 
 def _stacked(function: Callable[[Array], Any], matrix: Array) -> Array:
     """NumPy wants the matrices last, and none with a NaN."""
-    is_finite = np.isfinite(matrix).all(axis=(0, 1))
+    is_finite = np.asarray(np.isfinite(matrix).all(axis=(0, 1)))
     stack = np.where(is_finite[..., None, None], np.moveaxis(matrix, (0, 1), (-2, -1)), np.eye(len(matrix)))
     return np.where(is_finite, np.moveaxis(function(stack), (0, 1), (-2, -1)), np.nan)
 
@@ -76,7 +76,7 @@ def eigenvalues(matrix: Array) -> Array:
         return np.asarray(matrix[0])
     (a, b), (c, d) = matrix
     spread = np.hypot(a - d, b + c)
-    return np.array([a + d - spread, a + d + spread]) / 2
+    return np.array([(a + d - spread) / 2, (a + d + spread) / 2])
 
 
 def _spectrum(matrix: Array) -> Array:
@@ -117,6 +117,6 @@ ON_MATRICES: Mapping[str, Callable[..., Array]] = {
 
 ON_VECTORS: Mapping[str, Callable[..., Array]] = {
     "dot": lambda u, v: (u * v).sum(axis=0),
-    "norm": lambda u, p=None: norm(u) if p is None else p_norm(u, p),
+    "norm": lambda *args: p_norm(*args) if args[1:] else norm(*args),
     "outer": lambda u, v: u[:, None] * v,
 }

@@ -67,7 +67,7 @@ def _column(value: Any) -> Any:
 
 
 class Realisation(ObjectEvaluation):
-    """As in a batch, an element is computed when it is first read, and what is known at a time is what the coins say."""
+    """As in a batch, an element is computed when it is first read, and the coins say what is known at a time."""
 
     statement: Recipe
 
@@ -149,13 +149,15 @@ class Realisation(ObjectEvaluation):
                 return self._raw(listed(node), list(map(self.integer, indices)))
             case Call(name, (body, *time)) if name == LEAST:
                 term, at = self.value(body), self.integer(time[0] if time else number(-(10**9)))
-                group = lambda: self._groups_at(at())[self.integers[PATH] - 1]  # noqa: E731
-                return self._remembered(node, lambda: min(self._on_paths(term, group())))
+                return self._remembered(node, lambda: self._least(term, at()))
         return super()._compile(node)
+
+    def _least(self, term: Thunk, time: int) -> Any:
+        return min(self._on_paths(term, self._groups_at(time)[self.integers[PATH] - 1]))
 
     def _raw(self, name: str, indices: list[Callable[[], int]]) -> Thunk:
         block, variable = self.layout.blocks[name], self.statement.sources[name].variable
-        if len(self.input[name]) != block.count:
+        if len(self.input[name]) != block.length:
             raise Unsettled("the input does not fit its sizes")
         numbers, spans = np.array([*self.input[name], *block.constants], object), self.layout.spans[variable.name]
 
@@ -175,7 +177,8 @@ class Realisation(ObjectEvaluation):
         if node.function in (OBJECT, MOVED):
             model = self.layout.model(node)
             return lambda *args: self._object(model, node.function, args)
-        return {BELOW: self._below, INSIDE: self._inside}.get(node.function) or super()._operation_on_objects(node)
+        own: dict[str, Callable[..., Any]] = {BELOW: self._below, INSIDE: self._inside}
+        return own.get(node.function) or super()._operation_on_objects(node)
 
     def _below(self, x: Any) -> Any:
         exact = _fraction(x, -1)
@@ -192,7 +195,7 @@ class Realisation(ObjectEvaluation):
         if function == MOVED:
             packed = model.moved(self._packed[first], *map(_column, rest))
         else:
-            packed = model.packed(_column(first), dict(zip(model.given, map(_column, rest), strict=True)))
+            packed = model.packed(dict(zip(model.given, map(_column, args), strict=True)))
         try:
             found = model.exact(Parts(**{name: part[()] for name, part in vars(model.parts(packed[:, 0])).items()}))
         except InputError as error:  # its formula is too long
