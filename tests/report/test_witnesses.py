@@ -91,6 +91,18 @@ def test_the_subgradient_is_not_mentioned_where_there_is_no_choice_or_no_use(id)
     assert "grad" not in " ".join(told(judged(DRAFTS[id])))
 
 
+@pytest.mark.parametrize(
+    ("formula", "line"),
+    [
+        ("vector(j, 1/3*(u[1] - 2*u[j]) - 2/3*(u[1] + 3) + 1)", "F(u) = (-u[1] - 1, -1/3*u[1] - 2/3*u[2] - 1)"),
+        ("vector(j, u[j] - u[1])", "F(u) = (0, u[2] - u[1])"),
+        ("-1000000007/3000000000*u + u/7*0.12345678901234", "F(u) ≈ -0.333333*u + u/7*0.123457"),
+    ],
+)
+def test_like_terms_are_collected_and_long_constants_are_marked_as_rounded(formula, line):
+    assert line in told(false_at({"F": "operator"}, {"dim": 2, "F": formula}))
+
+
 def test_what_is_long_is_abridged_but_never_the_path_that_decides():
     witness = {
         "dim": 50,

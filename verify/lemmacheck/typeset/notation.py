@@ -81,6 +81,8 @@ def expression(node: Expr) -> Box:
             return product([expression(factor) for factor in _factors(node)])
         case Call("neg", (inner,)):
             return row(MINUS, operand(expression(inner)))
+        case Call("/", (Call("neg", (Number() as top,)), Number() as bottom)):
+            return row(MINUS, Stack(numeral(top), numeral(bottom)))
         case Call("/", (top, bottom)):
             return Stack(expression(top), expression(bottom))
         case Call("^", (base, exponent)):

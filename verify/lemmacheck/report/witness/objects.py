@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from lemmacheck.language.objects import Ball, Expression, FunctionTable, Halfspace, Hull, Object, OperatorTable
 from lemmacheck.language.statement import Statement
-from lemmacheck.language.tree import APPLY, Call, Expr, Kind, Name, number, walk
-from lemmacheck.report.witness.formulas import by_hand
+from lemmacheck.language.tree import APPLY, Call, Expr, Kind, Lambda, Name, number, walk
+from lemmacheck.report.witness.formulas import by_hand, rounded
 from lemmacheck.report.witness.phrases import Paragraph, Phrase, Table, ends, listed, value_text
 from lemmacheck.trusted.judge.objects import pieces_of
 from lemmacheck.trusted.judge.reals import NoValue
@@ -33,7 +33,7 @@ def told(subject: Expr, value: Object, statement: Statement, dim: int) -> Iterat
     at, slope = Call(APPLY, (subject, u)), Call("grad", (subject, u))
     match value:
         case Expression():
-            yield Paragraph(_equation(at, by_hand(value.value, u, dim)))
+            yield Paragraph(_equation(at, value.value, u, dim))
             if _is_differentiated(subject, statement) and _has_a_kink(value, dim):
                 yield Paragraph(_subgradient(slope, value, u, dim))
         case FunctionTable(points, values, gradients):
@@ -46,9 +46,11 @@ def told(subject: Expr, value: Object, statement: Statement, dim: int) -> Iterat
             yield Paragraph((subject, " is ", *_set(as_interval(value), u)))
 
 
-def _equation(left: Expr, right: Expr) -> Phrase:
-    if right.size > LARGEST_FORMULA:
-        return left, f" is a formula of {right.size:,} terms and signs, which --json gives"
+def _equation(left: Expr, formula: Lambda, u: Name, dim: int) -> Phrase:
+    if formula.size > 5 * LARGEST_FORMULA or (right := by_hand(formula, u, dim)).size > LARGEST_FORMULA:
+        return left, " is a formula too long to print, which --json gives"
+    if (short := rounded(right)) != right:
+        return left, " ≈ ", short
     return (Call("=", (left, right), kind=Kind.TRUTH),)
 
 
@@ -65,7 +67,7 @@ def _has_a_kink(f: Expression, dim: int) -> bool:
 
 def _subgradient(slope: Expr, f: Expression, u: Name, dim: int) -> Phrase:
     if f.grad is not None and f.gradient:
-        return _equation(slope, by_hand(f.gradient, u, dim))
+        return _equation(slope, f.gradient, u, dim)
     used = {getattr(node, "function", "") for node in walk(f.value)}
     used |= {"abs", "max"} if "norm" in used and used.isdisjoint(_AT_A_KINK) else set()
     return "at a kink, ", slope, " takes " + ", and ".join(rule for name, rule in _AT_A_KINK.items() if name in used)
