@@ -82,6 +82,11 @@ def test_a_form_is_set_alike_as_typed_and_as_checked(text, expected):
     assert printed(notation.link(claim(given=[text]).statement.hypotheses[-1])) == squeezed(expected)
 
 
+def test_a_long_maximum_is_a_column():
+    pieces = [f"0.123456*x[1] + 0.654321*x[2] - {k}" for k in range(4)]
+    assert [typed(f"max({', '.join(pieces[:count])}) > 0").count(r"\\") for count in (2, 4)] == [0, 3]
+
+
 def test_the_order_of_matrices_is_seen_through_definitions():
     let = ["M[t=1..2] = N[t-1]", "N[0] = A", "N[1] = M[1]", "twice(c) = 2*c"]
     assert typed("twice(M[2]) >= 0", let=let).endswith(r"\succeq0")

@@ -47,7 +47,7 @@ from lemmacheck.typeset.forms import application, cases
 from lemmacheck.typeset.scope import DEFAULTS, LOEWNER, Scope, order
 from lemmacheck.typeset.spacing import MINUS, operand, product
 from lemmacheck.typeset.symbols import lowered, numeral, raised, symbol
-from lemmacheck.typeset.text import ROWS, THROUGH, readable
+from lemmacheck.typeset.text import ROWS, THROUGH, readable, text
 
 _AS_THEY_ARE = ("<", ">", "=", "∈", *LOEWNER.values())
 RELATIONS = {"<=": "≤", ">=": "≥", "!=": "≠", "in": "∈"} | {sign: sign for sign in _AS_THEY_ARE}
@@ -55,6 +55,7 @@ REALS = upright("ℝ")
 SPACE = Scripts(REALS, above=symbol("dim"))
 
 _BIG = {"sum": "∑", "prod": "∏"}
+_WIDEST_LIST = 100  # characters; a line cannot break inside brackets, so a longer list is set as a column
 _INFINITY = upright("∞")
 
 
@@ -156,6 +157,8 @@ def _form(node: Call) -> Box | None:
             return application("norm", [expression(body), _script(power)])
         case function, (Name(name), *indices) if function == COORDINATE:
             return _element(name, indices)
+        case "max" | "min" as word, (_, _, _, *_) as pieces if len(text(node)) > _WIDEST_LIST:
+            return row(upright(word), fence(Grid(tuple((expression(piece),) for piece in pieces)), "{}"))
         case function, rows if function == ROWS:
             return fence(Grid(tuple(tuple(map(expression, each.children)) for each in rows)))
     return None
@@ -163,8 +166,9 @@ def _form(node: Call) -> Box | None:
 
 def _element(name: str, indices: Sequence[Expr]) -> Box:
     if isinstance(last := indices[-1], Call) and last.function == THROUGH:
-        first, final = (_element(name, [*indices[:-1], end]) for end in last.args)
-        return through(first, final)
+        lo, hi = last.args
+        are_neighbours = isinstance(lo, Number) and hi == Number(lo.value + 1)
+        return (commas if are_neighbours else through)(*(_element(name, [*indices[:-1], end]) for end in (lo, hi)))
     return lowered(symbol(name), commas(*map(_script, indices)))
 
 
