@@ -51,7 +51,7 @@ def profile(hunt: Hunt, link: int) -> Profile | None:
     index = hunt.statement.horizon
     typical, worst = defaultdict[int, list[float]](list), defaultdict[int, list[float]](list)
     for cell in hunt.cells.values():
-        if index in cell.genome.sizes and link in cell.typical_ratio and isfinite(cell.worst_ratio[link]):
+        if index in cell.genome.sizes and link in cell.typical_ratio and isfinite(cell.worst_ratio.get(link, nan)):
             size = cell.genome.sizes[index or ""]
             typical[size].append(cell.typical_ratio[link])
             worst[size].append(max(cell.worst_ratio[link], cell.typical_ratio[link]))

@@ -73,6 +73,18 @@ def affine(node: Expr, unknown: Expr) -> tuple[Expr, Expr] | None:
     return None
 
 
+def factors(left: Expr, right: Expr) -> list[Expr]:
+    """The sides are equal where one of these is 0."""
+    match left, right:
+        case (Call("*", (a, b)), Number(0)):
+            return [factor for part in (a, b) if part.free for factor in factors(part, ZERO)]
+        case (Call("abs", (inner,)), _) | (Call("^", (inner, Number(2))), Number(1)):
+            return [call("-", inner, right), call("+", inner, right)]
+        case (Call("^", (base, Number(2))), _) if base == right:
+            return [base, call("-", base, number(1))]
+    return [call("-", left, right)]
+
+
 def _combined(sign: str, a: Expr, b: Expr) -> Expr:
     match sign, a, b:
         case "+" | "-" | "*", Number(x), Number(y):

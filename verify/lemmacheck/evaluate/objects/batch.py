@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -99,20 +100,20 @@ class ObjectBatch(SequenceBatch):
         if body := _at_once(entry.body, entry.parameter.name):
             found = self.value(body, frame)
             return np.broadcast_to(found, (self.layout.dim, *found.shape[-2:]))
-        return self._for_each(entry, np.arange(1.0, self.layout.dim + 1)[:, None, None], frame, self.value)
+        every = np.arange(1.0, self.layout.dim + 1)[:, None, None]
+        return self._for_each(entry.body, {entry.parameter.name: every}, frame, self.value)
 
-    def _for_each(self, function: Lambda, arguments: Array, frame: Frame, evaluate: Any) -> Array:
+    def _for_each(self, body: Expr, arguments: Mapping[str, Array], frame: Frame, evaluate: Any) -> Array:
         """The arguments have an axis of their own before the rows, and so has the result."""
-        outer = {name: at for name, at in frame.indices.items() if name in function.free}
-        count, rows = arguments.shape[-3], max(at.shape[-2] for at in (arguments, *outer.values()))
+        outer = {name: at[..., None, :, :] for name, at in frame.indices.items() if name in body.free}
+        count, rows = np.broadcast_shapes(*(at.shape[-3:-1] for at in (outer | dict(arguments)).values()))
         self.reserve(count * rows)
 
         def flat(at: Array) -> Array:
             front, width = at.shape[:-3], at.shape[-1]
             return np.broadcast_to(at, (*front, count, rows, width)).reshape(*front, count * rows, width)
 
-        indices = {name: flat(at[..., None, :, :]) for name, at in outer.items()}
-        found = evaluate(function.body, Frame({**indices, function.parameter.name: flat(arguments)}))
+        found = evaluate(body, Frame({name: flat(at) for name, at in (outer | dict(arguments)).items()}))
         found = np.broadcast_to(found, (*found.shape[:-2], count * rows, found.shape[-1]))
         return found.reshape(*found.shape[:-2], count, rows, -1)
 
@@ -163,9 +164,8 @@ class ObjectBatch(SequenceBatch):
     def excess(self, truth: Expr, frame: Frame) -> Array:
         """How far it seems from holding, against the size of its terms. What only the judge can tell seems to hold."""
         match truth:
-            case Call("forall", (Lambda() as each, *within)):
-                points = self._probes(each, within, frame)
-                return np.asarray(np.fmax.reduce(self._for_each(each, points, frame, self.excess)))
+            case Call("forall", _):
+                return self._everywhere(truth, frame)
             case Call(name, (left, right)) if name in RELATIONS:
                 gap = np.subtract(*compared(self, link := Link((), left, name, right), frame)) / extent(
                     self, link, frame
@@ -177,30 +177,32 @@ class ObjectBatch(SequenceBatch):
                 return constant(0)
         return 1 - self.value(truth, frame)
 
-    def _probes(self, each: Lambda, within: list[Expr], frame: Frame) -> Array:
-        """Around the claim's own points, and the places at which its functions change their form."""
+    def _everywhere(self, truth: Expr, frame: Frame) -> Array:
+        """A second variable is tried at the neighbour of the first."""
+        marks, arguments = self._marks(truth), dict[str, Array]()
+        while isinstance(truth, Call) and truth.function == "forall" and isinstance(each := truth.args[0], Lambda):
+            is_vector = each.parameter.kind is Kind.VECTOR
+            points = np.roll(probes(marks * is_vector, self.layout.dim if is_vector else 1), len(arguments), axis=1)
+            for K in truth.args[1:]:
+                model: Any = self.layout.model(K)
+                points = model.project(model.parts(self.value(K, frame)[:, None]), points)
+            arguments[each.parameter.name], truth = points if is_vector else points[0], each.body
+        most = max(points.shape[-3] for points in arguments.values())
+        arguments = {name: points.take(range(most), axis=-3, mode="wrap") for name, points in arguments.items()}
+        return np.asarray(np.fmax.reduce(self._for_each(truth, arguments, frame, self.excess)))
+
+    def _marks(self, truth: Expr) -> list[Array]:
+        """The claim's own points, and the places at which its functions change their form."""
         marks: list[Array] = []
-        for node in walk(each.body, *within):
+        for node in walk(truth):
             if (
                 isinstance(node, Element)
                 and not node.index.free
-                and node.kind is not Kind.MATRIX
-                and not node.kind.is_scalar
+                and node.kind not in (Kind.INT, Kind.REAL, Kind.MATRIX)
             ):
-                found = self.value(node, self.top)
-                marks += (
-                    [found]
-                    if node.kind is Kind.VECTOR
-                    else self.layout.model(node).landmarks(self.layout.model(node).parts(found))
-                )
-        is_vector, is_inner = each.parameter.kind is Kind.VECTOR, any(at.ndim > 2 for at in frame.indices.values())
-        is_outer = isinstance(each.body, Call) and each.body.function == "forall"
-        points = probes(marks * is_vector, self.layout.dim if is_vector else 1, is_sparse=is_inner or is_outer)
-        if within:
-            model = self.layout.model(within[0])
-            parts = model.parts(self.value(within[0], frame)[:, None])
-            points = np.asarray(getattr(model, "project")(parts, points))  # noqa: B009
-        return points if is_vector else points[0]
+                found, model = self.value(node, self.top), None if node.kind is Kind.VECTOR else self.layout.model(node)
+                marks += model.landmarks(model.parts(found)) if model else [found]
+        return marks
 
 
 _TABLES = {Kind.VECTOR: linear.ON_VECTORS, Kind.MATRIX: linear.ON_MATRICES}

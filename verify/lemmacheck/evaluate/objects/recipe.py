@@ -24,12 +24,14 @@ BELOW = "#below"  # (number): a rational that is no larger
 LEAST = "#least"  # (number) or (number, time): its least value on the paths that look alike
 
 # Sizes that choose a model and a tree, with the values that a search draws. No typed name has a space.
-FORM, PIECES, LEVEL, BRANCHES, TREE = "the form", "the pieces", "the level", "the branches", "the tree"
+FORM, PIECES, LEVEL = "the form", "the pieces", "the level"
+BRANCHES, TREE, ODDS = "the branches", "the tree", "the odds"
 CODES = {
     FORM: (0, 0, 0, 1, 1, 1, 2),
     PIECES: (0, 1, 1, 1, 2, 2, 3),
     LEVEL: (0,) * 6 + (1,),
     BRANCHES: (2, 2, 2, 3, 3, 4),
+    ODDS: (0, 1, 1, 2, 2),
     TREE: (0, 0, 1, 1, 2, 3, 4),
 }
 CHANCES = "the chances"
@@ -43,7 +45,7 @@ def listed(node: Call) -> str:
 
 @dataclass(frozen=True)
 class Source:
-    """A list of numbers, and the variable whose elements it fills. `part` is a kind, or the genes of a model."""
+    """A list of numbers for a variable. `part` is a kind, the genes of a model, or the sides of its coins."""
 
     variable: Variable
     part: str

@@ -119,14 +119,14 @@ class SequenceBatch(BatchEvaluation):
 
     @cached_property
     def _probabilities(self) -> Array:
-        return np.asarray(self.layout.probabilities(self.batch.values[CHANCES][:, : self.width // self._ways]))
+        return np.asarray(self.layout.coins.probabilities(self.batch.values[CHANCES][:, : self.width // self._ways]))
 
     def _over_paths(self, values: Array, times: Array, is_mean: bool) -> Array:
         if not self._ways or values.shape[-1] == 1:
             return np.where(times % 1 > 0, np.nan, values)
         result: Array = np.nan * times
         for time in np.unique(times[(times % 1 == 0) | (times == -np.inf)]):
-            groups = values.reshape(*values.shape[:-1], -1, self.layout.alike(time), self.width // self._ways)
+            groups = values.reshape(*values.shape[:-1], -1, self.layout.coins.alike(time), self.width // self._ways)
             weights = self._probabilities.reshape(groups.shape[-3:])
             found = (groups * weights).sum(axis=-2) / weights.sum(axis=-2) if is_mean else groups.min(axis=-2)
             spread = np.broadcast_to(found[..., None, :], groups.shape).reshape(values.shape)

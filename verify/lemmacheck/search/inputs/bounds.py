@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice, product
 
 from lemmacheck.evaluate.objects.recipe import CHANCES, Recipe
-from lemmacheck.language.algebra import ZERO, affine, offset
+from lemmacheck.language.algebra import ZERO, affine, factors, offset
 from lemmacheck.language.statement import Input, Link, Statement, Variable, is_random
 from lemmacheck.language.tree import (
     Call,
@@ -197,22 +197,10 @@ def _choice(link: Link, variable: Variable) -> Choice | None:
     """A product of affine factors that vanishes, as `s in {-1, 1}` is written out; or s^2 = 1, or abs(s) = c."""
     if link.relation != "=" or len(link.ranges) > 1:
         return None
-    members = [_isolated(factor, "=", link.ranges, variable) or [] for factor in _factors(link.left, link.right)]
+    members = [_isolated(factor, "=", link.ranges, variable) or [] for factor in factors(link.left, link.right)]
     choice = tuple(bound for bounds in members for bound in bounds)
     is_whole = len(choice) == len(members) and len({bound.over for bound in choice}) == 1
     return choice if is_whole and (variable.bounds or not link.ranges) else None
-
-
-def _factors(left: Expr, right: Expr) -> list[Expr]:
-    """The sides are equal where one of these is 0."""
-    match left, right:
-        case (Call("*", (a, b)), Number(0)):
-            return [factor for part in (a, b) if part.free for factor in _factors(part, ZERO)]
-        case (Call("abs", (inner,)), _) | (Call("^", (inner, Number(2))), Number(1)):
-            return [call("-", inner, right), call("+", inner, right)]
-        case (Call("^", (base, Number(2))), _) if base == right:
-            return [base, call("-", base, number(1))]
-    return [call("-", left, right)]
 
 
 def _isolated(excess: Expr, relation: str, ranges: tuple[Range, ...], variable: Variable) -> list[Bound] | None:

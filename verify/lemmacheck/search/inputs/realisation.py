@@ -77,11 +77,11 @@ class Realisation(ObjectEvaluation):
             self.layout = layout(recipe, {name: k for name, k in input.items() if name in recipe.sizes})
         except TooLarge:
             raise Unsettled("the input is too large") from None
-        if CHANCES in input and len(input[CHANCES]) == self.layout.count(CHANCES):
-            self.chance = Chance(
-                self.linear, list(map(Fraction, self.layout.probabilities(np.array(input[CHANCES], object))))
-            )
-            self.every_path = Range(PATH, number(1), number(self.layout.paths))
+        genes = input.get(CHANCES, ())
+        if len(genes) != self.layout.count(CHANCES) or not all(0 < gene < 1 for gene in genes):  # not yet settled
+            genes = (Fraction(1, 2),) * self.layout.count(CHANCES)
+        self.chance = Chance(self.linear, list(map(Fraction, self.layout.coins.probabilities(np.array(genes, object)))))
+        self.every_path = Range(PATH, number(1), number(self.layout.paths))
         self._queues: dict[str, deque[Any]] = {}
         self._packed: dict[objects.Object, Any] = {}
 
@@ -137,7 +137,7 @@ class Realisation(ObjectEvaluation):
                     self._tables[name][key] = self.linear.of(entrywise(_fraction, value))
 
     def _known_at(self, time: int) -> dict[int, list[int]]:
-        size = self.layout.alike(time)
+        size = self.layout.coins.alike(time)
         groups = [list(range(start, start + size)) for start in range(0, self.layout.paths, size)]
         return {path: group for group in groups for path in group}
 

@@ -12,13 +12,14 @@ from lemmacheck.evaluate.objects.recipe import (
     COUNT,
     FORM,
     LEVEL,
+    ODDS,
     PIECES,
     RAW,
     TREE,
     Recipe,
     Source,
 )
-from lemmacheck.language.algebra import ONE, ZERO
+from lemmacheck.language.algebra import ONE, ZERO, affine, factors
 from lemmacheck.language.statement import DIM, TRUE, Link, Piece, Statement, Variable, is_random
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Number, Range, call, number, walk
 from lemmacheck.search.objects.making import (
@@ -29,6 +30,7 @@ from lemmacheck.search.objects.making import (
     indices_of,
     lateness,
     on_sides,
+    relation,
     rewritten,
     unknown,
 )
@@ -96,7 +98,7 @@ class _Builder:
 
     def _raw(self, variable: Variable, kind: Kind, part: str = "") -> Expr:
         name = f"the {part or 'values'} of {variable.name}"
-        self.sources[name] = Source(variable, part if part in ("positions", "numbers") else kind)
+        self.sources[name] = Source(variable, part if part in ("positions", "numbers", "sides") else kind)
         raw = Call(RAW, (Name(name), *indices_of(variable)), kind=Kind.REAL if kind is Kind.INT else kind)
         return call("floor", raw) if kind is Kind.INT else raw
 
@@ -111,7 +113,7 @@ class _Builder:
         return [*(making.piece() for making in self.makings.values()), *shaped, *self.own_pieces]
 
     def _depends(self, node: Expr, name: str) -> bool:
-        return lateness(node, name, self._pieces()) > -inf
+        return lateness(node, name, self._pieces(), 0) > -inf
 
     def _build_in(self, link: Link) -> bool:
         """An equation that is built in holds by construction. Anything else is still checked."""
@@ -154,20 +156,36 @@ class _Builder:
             return False
         (moved, place, conditions), own = found, unknown(making.variable)
         marked = on_sides(moved, lambda side: rewritten(side, lambda node: own if node == place else None))
-        rest = (rewritten(side, lambda node: _earlier(node, place)) for side in (marked.left, marked.right))
-        if any(lateness(side, target.sequence, self._pieces()) >= 0 for side in rest):
+        fixed = place.indices[-1].value if isinstance(place.indices[-1], Number) else inf
+        if any(lateness(side, target.sequence, self._pieces(), fixed) >= 0 for side in (marked.left, marked.right)):
+            return False
+        if members := _members(marked, own):
+            making.body, making.is_chosen = either(conditions, self._one_of(members, making), making.body), True
+            return True
+        if making.is_chosen:
             return False
         is_done = self._change(making, marked, conditions)
         if is_done and link.relation == "=" and target in (link.left, link.right):
             self.following[target.sequence] = (*self.following.get(target.sequence, ()), either(conditions, ONE, ZERO))
         return is_done
 
+    def _one_of(self, members: list[Expr], making: Making) -> Expr:
+        """A random element takes the member that its coin shows."""
+        variable = making.variable
+        draw = (
+            self._raw(variable, Kind.REAL, "sides") if variable.is_random else call("floor", call("abs", making.body))
+        )
+        chosen = members[0]
+        for k, member in enumerate(members[1:], 1):
+            chosen = either([relation("=", call("mod", draw, number(len(members))), number(k))], member, chosen)
+        return chosen
+
     def _repair_family(self, link: Link, name: str) -> bool:
         def marked(node: Expr) -> Expr | None:
             return replace(node, sequence=UNKNOWN) if isinstance(node, Element) and node.sequence == name else None
 
         whole = on_sides(link, lambda side: rewritten(side, marked))
-        if any(self._depends(side, name) for side in (whole.left, whole.right)):
+        if self.makings[name].is_chosen or any(self._depends(side, name) for side in (whole.left, whole.right)):
             return False
         is_done = self._change(self.makings[name], whole, [])
         self.is_causal &= not is_done
@@ -234,7 +252,7 @@ class _Builder:
         codes = (
             [FORM, PIECES] * bool(kinds)
             + [LEVEL] * bool(kinds - {Kind.SET})
-            + [BRANCHES, TREE] * bool(self.claim.random)
+            + [BRANCHES, TREE, ODDS] * bool(self.claim.random)
         )
         for code in codes:
             self.bounds += [
@@ -301,13 +319,16 @@ def _urgency(link: Link) -> int:
     if link.left.kind is Kind.TRUTH:
         return {"in": 0, "minimises": 1}.get(getattr(link.left, "function", ""), 6)
     if link.relation == "=":
-        return 2
+        return -1 if len(factors(link.left, link.right)) > 1 else 2
     return 3 if link.left.kind is Kind.MATRIX and not isinstance(link.smaller, Element) else 4
 
 
-def _earlier(node: Expr, place: Element) -> Expr | None:
-    """Nothing, for an element with a fixed index that is sure to be computed before this one."""
-    if not (isinstance(node, Element) and node.sequence == place.sequence and isinstance(node.indices[-1], Number)):
-        return None
-    time = place.indices[-1]
-    return ZERO if not isinstance(time, Number) or node.indices[-1].value < time.value else None
+def _members(link: Link, own: Element) -> list[Expr]:
+    """The values that a product of affine factors leaves to the unknown, as `s in {-1, 1}` does."""
+    parts = [affine(factor, own) for factor in factors(link.left, link.right)]
+    found = [call("/", call("neg", b), a) for a, b in filter(None, parts) if isinstance(a, Number) and a.value]
+    return (
+        found
+        if link.relation == "=" and own.kind.is_scalar and not link.ranges and 1 < len(found) == len(parts)
+        else []
+    )

@@ -1,7 +1,8 @@
 """The definition of one variable, while hypotheses are built into it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache
 from math import inf
 
@@ -26,6 +27,7 @@ from lemmacheck.language.tree import (
 )
 
 UNKNOWN = "#unknown"  # the sequence that stands for the variable in a hypothesis that is being built in
+_LONG_AGO = -(10**9)
 _ACROSS, _TIME = Name("#across", kind=Kind.INT), Name("#time", kind=Kind.INT)
 
 
@@ -38,7 +40,8 @@ class Making:
     mean: Call | None = None  # E(body | t), which further changes must keep
     floor: Expr | None = None  # a matrix below it
     normal: Expr | None = None  # outwards from the set onto which it was projected
-    changes: int = field(default=0)
+    is_chosen: bool = False  # from a finite set, so that nothing may move it
+    changes: int = 0
 
     @property
     def indices(self) -> tuple[Name, ...]:
@@ -158,10 +161,14 @@ def divided(node: Expr, by: Expr) -> Expr:
     return call("*", either([relation("=", by, ZERO)], ZERO, call("/", ONE, by)), node)
 
 
-def lateness(node: Expr, name: str, pieces: Iterable[Piece], index: str = _TIME.name) -> float:
-    """How far after the index the latest element of a sequence lies on which `node` depends; -inf if on none."""
+def lateness(node: Expr, name: str, pieces: Iterable[Piece], fixed: Fraction | float) -> float:
+    """How far after the present time the latest element of a sequence lies on which `node` depends; -inf if on none.
+
+    An element whose index is a number below `fixed` is long past.
+    """
     definitions = tuple(pieces)
 
+    @cache
     def of(node: Expr, index: str, seen: frozenset[str]) -> float:
         if isinstance(node, Reduce):
             return of(substitute(node.body, {node.over.index: node.over.hi}), index, seen)
@@ -169,7 +176,8 @@ def lateness(node: Expr, name: str, pieces: Iterable[Piece], index: str = _TIME.
         if not isinstance(node, Element) or node.sequence in seen:
             return found
         own = (of(p.body, p.over.index, seen | {p.sequence}) for p in definitions if p.sequence == node.sequence)
-        behind, shift = 0 if node.sequence == name else max(own, default=-inf), offset(node.indices[-1], index)
+        behind, time = 0 if node.sequence == name else max(own, default=-inf), node.indices[-1]
+        shift = _LONG_AGO if isinstance(time, Number) and time.value < fixed else offset(time, index)
         return found if behind == -inf else max(found, inf if shift is None else behind + shift)
 
-    return of(node, index, frozenset())
+    return of(node, _TIME.name, frozenset())
