@@ -4,6 +4,7 @@ import pytest
 
 from lemmacheck.evaluate.rounded import Rounded
 from lemmacheck.language.claim import Context, Draft, check
+from lemmacheck.language.errors import InputError
 from lemmacheck.language.values import input_json
 from lemmacheck.language.witnesses import read_input
 from lemmacheck.trusted.judge.examine import Examination
@@ -130,6 +131,10 @@ def test_a_form_is_true_false_or_undefined(world, true, false, undefined):
         (PLANE, "forall(w in K, dot(w, v) < 2)", "violated"),
         (PLANE, "forall(w in K, w[1]*w[2] <= 0.999)", "violated"),
         (PLANE, "forall(w in H, w[1] <= 0)", "satisfied"),
+        (PLANE, "forall(w in K, w/2 in K)", "satisfied"),
+        (PLANE, "forall(w in K, 1.001*w in K)", "violated"),
+        (COINS, "forall(w: vector, E(norm(w - a[i[1]])^2) >= 1)", "satisfied"),
+        (COINS, "forall(w: vector, E(norm(w - a[i[1]])^2) > 1)", "violated"),
         (PLANE, "forall(w in C, w[1] <= 2)", "unsettled"),
         (PLANE, "forall(s: real, s^2 + 1 > 2*s)", "violated"),
         (PLANE, "forall(s: real, s^2 + 1.001 > 2*s)", "satisfied"),
@@ -164,11 +169,34 @@ def test_a_forall_is_decided_on_every_piece_or_not_at_all(world, relation, findi
         ("G(w) = norm(w)^2", "grad(G, 0) = 0", "satisfied"),
         ("G(w) = max(w[1], 2)", "grad(G, x) = 0", "undefined"),
         ("G(w) = max(k=1..3, k*w[1]) + norm(w, 1)", "grad(G, x) = 2*x", "satisfied"),
+        ("G(w) = w[2]", "grad(G, x) = 0", "undefined"),
+        ("G(w) = norm(w)^(3/2) + norm(w, 3)^2", "grad(G, 0) = 0", "satisfied"),
+        ("G(w) = sum(k=0..3, w[1]^k)", "grad(G, 0)[1] = 1", "satisfied"),
+        ("G(w) = max(k=1..2, w[1])", "grad(G, x)[1] = 1", "satisfied"),
+        ("G(w) = max(k=1..2, k*w[1])", "grad(G, 0) = 0", "undefined"),
+        ("G(w) = min(k=2..3, sqrt(k)*w[1])", "grad(G, x)[1] < 1.5", "satisfied"),
+        ("G(w) = max(if(w[1] > 0, 5, 0), 1)", "grad(G, 0) = 0", "undefined"),
+        ("G(w) = max(k=1..2, if(w[1] > 0, 5 - k, k))", "grad(G, 0) = 0", "undefined"),
+        ("G(w) = abs(if(w[1] > 0, 1, 0))^2", "grad(G, 0) = 0", "undefined"),
         ("G(w) = log(1 + exp(w[1]))", "convex(G)", "unsettled"),
     ],
 )
 def test_a_let_function_serves_as_a_function_or_an_operator(definition, relation, finding):
     assert truth(LINE, relation, [definition])[0] == finding
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("if(floor(w[1]) > 1/2, 1, 0)", "through `floor`"),
+        ("abs(" * 40 + "w[1]" + " - 1)" * 40, "too long to write out"),
+        ("norm(w, -inf)", "`inf` is not a number"),
+    ],
+    ids=["a jump in a condition", "nested kinks", "no such norm"],
+)
+def test_a_gradient_that_cannot_be_written_is_refused(body, cause):
+    with pytest.raises(InputError, match=cause):
+        truth(LINE, "grad(G, x) = 0", [f"G(w) = {body}"])
 
 
 def _with(kind, value, **more):
@@ -185,6 +213,7 @@ JUMP = {"points": [[0], [0], [1]], "values": [[3], [-1], [3]], "strongly_monoton
     [
         (_with("function", "abs(u[1])"), [], "outside"),
         (_with("function", "abs(u[1])"), ["convex(f)"], "violated"),
+        (_with("function", "norm(u, inf) + max(k=1..2, k*u[1])"), ["convex(f)"], "violated"),
         (_with("function", "-abs(u[1])"), ["strongly_convex(f, -9)"], "outside"),
         (_with("function", "if(u[1] > 0, 1, 0)"), [], "outside"),
         (_with("function", "1/u[1]"), [], "unsettled"),

@@ -1,7 +1,6 @@
 """The gradient of an expression in a vector, as a tree: the sum and chain rules, from the outside in."""
 
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, field
 
 from lemmacheck.language import laws
 from lemmacheck.language.errors import FormulaError, Span
@@ -31,20 +30,30 @@ KINK = Call("kink", (), kind=Kind.VECTOR)
 """It has no value."""
 
 _ZERO, _ONE, _TWO, _NONE = number(0), number(1), number(2), zero(Kind.VECTOR)
+_MAX_SIZE = 50_000
+_ADVICE = "Declare the function under `vars`, and state its properties."
+_TOTAL = ("+", "-", "*", "neg", "dot", "max", "min", "if", APPLY, AND, *RELATIONS)
 
 
 def gradient(body: Expr, u: Name, *, span: Span | None = None, kinks: bool = True) -> Expr:
-    """It has no value where `body` has none. Without `kinks`, it is that of the branch which `body` takes."""
+    """It has no value where `body` has none, and at a kink of a part to which `body` responds to first order.
+
+    Without `kinks`, it is that of the branch which `body` takes.
+    """
     slope = _Rules(u, span, kinks).pulled(body, _ONE)
-    is_partial = any(_is_partial(node) for node in walk(body))
+    is_partial = kinks and not all(map(_is_total, walk(body)))
     return _if(_is("=", call("sign", call("*", _ZERO, body)), _ZERO), slope, KINK) if is_partial else slope
 
 
-def _is_partial(node: Expr) -> bool:
+def _is_total(node: Expr) -> bool:
+    """It has a value wherever its parts have."""
     match node:
         case Call("/" | "^", (_, Number(k))):
-            return k <= 0 or k.denominator > 1
-    return isinstance(node, Call) and (node.function in "/^" or bool((f := laws.built_in(node)) and f.domain))
+            return k > 0 and k.denominator == 1
+        case Call(function, args):
+            known = laws.built_in(node)
+            return not known.domain if known else function in _TOTAL or (function == "norm" and len(args) == 1)
+    return isinstance(node, Number | Name)
 
 
 def _is(relation: str, a: Expr, b: Expr) -> Expr:
@@ -72,11 +81,19 @@ class _Rules:
     u: Name
     span: Span | None
     kinks: bool
+    _known: dict[tuple[Expr, Expr], Expr] = field(default_factory=dict)
 
     def pulled(self, node: Expr, weight: Expr) -> Expr:
         """The gradient of weight*node, or of dot(weight, node), with the weight held still."""
         if self.u.name not in node.free:
             return _NONE
+        if (node, weight) not in self._known:
+            self._known[node, weight] = self._of_any(node, weight)
+        if self._known[node, weight].size > _MAX_SIZE:
+            raise FormulaError("this gradient is too long to write out", self.span, _ADVICE)
+        return self._known[node, weight]
+
+    def _of_any(self, node: Expr, weight: Expr) -> Expr:
         match node:
             case Name():
                 return weight
@@ -109,8 +126,7 @@ class _Rules:
             return slope
         name = node.function if isinstance(node, Call | Reduce) else "an index"
         name = "an operator" if name == APPLY else "a matrix" if name in "*/^" + COORDINATE else f"`{name}`"
-        advice = "Declare the function under `vars`, and state its properties."
-        raise FormulaError(f"`grad` cannot follow the chain rule through {name}", self.span, advice)
+        raise FormulaError(f"`grad` cannot follow the chain rule through {name}", self.span, _ADVICE)
 
     def _of_number(self, node: Expr, weight: Expr) -> Expr | None:
         match node:
@@ -120,10 +136,12 @@ class _Rules:
                 return self.pulled(v, call("*", _times(weight, _TWO), v))
             case Call("^", (Call("norm" | "abs", (v,)) as size, Number(k))) if k > 1 and v.kind is not Kind.MATRIX:
                 factor = call("*", _times(weight, number(k)), call("^", size, number(k - 2)))
-                return _if(_is("=", size, _ZERO), _NONE, self.pulled(v, call("*", factor, v)))
+                return self.pulled(v, call("*", _if(_is("=", size, _ZERO), _ZERO, factor), v))
             case Call("^", (a, b)) if self.u.name not in b.free:
                 lower = number(b.value - 1) if isinstance(b, Number) else call("-", b, _ONE)
-                return self.pulled(a, call("*", _times(weight, b), call("^", a, lower))) if b != _ZERO else _NONE
+                factor = call("*", _times(weight, b), call("^", a, lower))
+                is_fixed = isinstance(b, Number) and b != _ZERO
+                return self.pulled(a, factor if is_fixed else _if(_is("=", b, _ZERO), _ZERO, factor))
             case Call("^", (a, b)):
                 return self.pulled(call("*", b, call("log", a)), _times(weight, node))
             case Call("norm", (v, *order)) if v.kind is Kind.VECTOR:
@@ -144,13 +162,16 @@ class _Rules:
         return None
 
     def _norm(self, node: Expr, v: Expr, order: Expr, weight: Expr) -> Expr:
-        if order == _TWO:
-            return _if(_is("=", node, _ZERO), KINK, self.pulled(v, call("*", call("/", weight, node), v)))
+        """At the origin, every norm has a kink exactly if the 1-norm has."""
         j = new_index(v, order)
         size, over = call("abs", coordinate(v, j)), _all(j)
         if order in (_ONE, INFINITY):
             return self.pulled(Reduce("sum" if order == _ONE else "max", over, size), weight)
-        return self.pulled(call("^", Reduce("sum", over, call("^", size, order)), call("/", _ONE, order)), weight)
+        if order == _TWO:
+            slope = self.pulled(v, call("*", call("/", weight, node), v))
+        else:
+            slope = self.pulled(call("^", Reduce("sum", over, call("^", size, order)), call("/", _ONE, order)), weight)
+        return _if(_is("=", node, _ZERO), self._norm(node, v, _ONE, weight), slope)
 
     def _cases(self, condition: Expr, a: Expr, b: Expr, weight: Expr) -> Expr:
         """Where the condition is about to change, there is a kink unless the branches agree to first order."""
@@ -160,23 +181,37 @@ class _Rules:
             return slope
         agree = Call(AND, (_is("=", a, b), _is("=", first, second)), kind=Kind.TRUTH)
         at_edge = _if(agree, first, KINK)
-        return reduce(lambda rest, edge: _if(edge, at_edge, rest), self._edges(condition), slope)
+        for left, right in self._edges(condition):
+            slope = _if(_is("=", left, right), at_edge, slope)
+            slope = _plus(slope, _plus(self._unbroken(left), self._unbroken(right)))
+        return slope
 
-    def _edges(self, condition: Expr) -> list[Expr]:
+    def _unbroken(self, side: Expr) -> Expr:
+        """Zero, with no value where the side jumps: a comparison can change there without its sides meeting."""
+        if not self.kinks:
+            return _NONE
+        still = self.pulled(side, _ZERO if side.kind.is_scalar else _NONE)  # it refuses `floor` and the like
+        cases = (node for node in walk(side) if isinstance(node, Call) and node.function == "if")
+        return still if any(self.u.name in node.args[0].free for node in cases) else _NONE
+
+    def _edges(self, condition: Expr) -> list[tuple[Expr, Expr]]:
         match condition:
             case Call(function, parts) if function == AND:
                 return [edge for part in parts if self.u.name in part.free for edge in self._edges(part)]
             case Call(relation, (a, b)) if relation in RELATIONS and a.kind is not Kind.MATRIX:
-                return [_is("=", a, b)]
+                return [(a, b)]
         raise FormulaError("`grad` cannot follow the chain rule through this condition", self.span)
 
     def _extreme(self, node: Reduce, weight: Expr) -> Expr:
-        """The gradient of the one term that attains it."""
+        """The gradient that the terms which attain it share. Without `kinks`, the mean of theirs."""
         i = new_index(node, weight)
         body, over = substitute(node.body, {node.over.index: i}), Range(i.name, node.over.lo, node.over.hi)
-        count = Reduce("sum", over, _if(_is("=", body, node), _ONE, _ZERO))
-        slope = Reduce("sum", over, _if(_is("=", body, node), self.pulled(body, weight), _NONE))
-        return _if(_is("=", count, _ONE), slope, KINK)
+        attains, own = _is("=", body, node), self.pulled(body, weight)
+        count = Reduce("sum", over, _if(attains, _ONE, _ZERO))
+        total = Reduce("sum", over, _if(attains, own, self._unbroken(body)))
+        mean = call("/", total, count)
+        others = Reduce("sum", over, _if(attains, _if(_is("=", own, mean), _ZERO, _ONE), _ZERO))
+        return _if(_is("=", count, _ONE), total, _if(_is("=", others, _ZERO), mean, KINK)) if self.kinks else mean
 
 
 def _all(j: Name) -> Range:

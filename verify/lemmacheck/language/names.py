@@ -219,7 +219,8 @@ class Names(Scope):
                 variable, inside = self.bind(index, Kind.INT)
                 return self.kinds.vector(variable, inside.scalar(body), node.span)
             case "norm", (vector, order):
-                operands = [self.operand(vector), Operand(self._end(order), order.span)]
+                read = self._end if isinstance(order, Name) else self.scalar  # -inf is no order
+                operands = [self.operand(vector), Operand(read(order), order.span)]
             case "independent", (Name(name),) if isinstance(family := self.meanings.get(name), Sequence):
                 operands = [Operand(Name(name, kind=family.kind), node.span)]
             case "independent" | "vector", _:

@@ -45,7 +45,7 @@ class Chance:
         return sum((self.probabilities[path] for path in paths), Fraction(0))
 
     def mean(self, paths: Sequence[int], values: Sequence[Any]) -> Any:
-        if len(set(map(identity, values))) == 1:
+        if all(identity(value) == identity(values[0]) for value in values):
             return values[0]
         mass = self.mass(paths)
         return self.linear.combine([self.linear.of(self.probabilities[path] / mass) for path in paths], values)

@@ -10,7 +10,7 @@ import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
 from flint import arb, fmpq, fmpz
@@ -63,8 +63,8 @@ class Exact:
             SAFE_ROOT: self._safe_root,
             SPECTRUM: spectra.extremes,
             MATRIX_ROOT: lambda matrix: spectra.root(matrix, self.bits),
-            "max": lambda *args: reduce(self._larger, args),
-            "min": lambda *args: -reduce(self._larger, map(operator.neg, args)),
+            "max": lambda *args: reduce(partial(self._extreme, 1), args),
+            "min": lambda *args: reduce(partial(self._extreme, -1), args),
         }
 
     def number(self, value: int | Fraction) -> Real:
@@ -136,9 +136,10 @@ class Exact:
             return self.accept(arb(0).union(a.abs_upper().sqrt()))
         return self.operations["sqrt"](a)
 
-    def _larger(self, a: Real, b: Real) -> Real:
-        order = self.compare(a, b)
-        return arb(a).max(arb(b)) if order is None else a if order >= 0 else b
+    def _extreme(self, way: int, a: Real, b: Real) -> Real:
+        if (order := self.compare(a, b)) is None:
+            return arb(a).max(arb(b)) if way > 0 else arb(a).min(arb(b))
+        return a if way * order >= 0 else b
 
     def _power(self, base: Real, exponent: Real) -> Real:
         if type(exponent) is fmpq and exponent.q == 1:

@@ -66,7 +66,7 @@ class Linear:
         if p is not None and self.sign(p, self.one) < 0:
             raise Undefined("the order of a norm is below 1")
         if p is None or len(u) == 1:
-            return self.operations["max"](*sizes)
+            return reduce(self.operations["max"], sizes)
         return power(reduce(self.plus, (power(x, p) for x in sizes)), self.over(self.one, p))
 
     def are_equal(self, a: Any, b: Any) -> bool | None:

@@ -66,7 +66,7 @@ class ObjectEvaluation(FamilyEvaluation):
             case Call("minimises", args):
                 return self._remembered(node, applied_to(lambda: self.reals.number(self._minimises(*args)), [], node))
             case Call(name, args) if node.kind is Kind.TRUTH and name not in _DECIDED_ELSEWHERE:
-                if not isinstance(self.reals, Exact):
+                if not isinstance(self.reals, (Exact, Symbolic) if name == "in" else Exact):
                     return self._exactly(node)
                 operation = lambda *values: self.reals.number(self._has(name, args[0].kind, *values))  # noqa: E731
             case Call() if found := self._operation_on_objects(node):
