@@ -33,7 +33,7 @@ MAX_TERMS = 3_000
 STEP = Fraction(1, 10**50)
 
 _OPERATORS = {ast.Add: add, ast.Sub: subtract, ast.Mult: multiply, ast.Div: divide, ast.Pow: power}
-_ORDERS = {ast.Lt: [-1], ast.LtE: [-1, 0], ast.Eq: [0], ast.NotEq: [-1, 1], ast.GtE: [0, 1], ast.Gt: [1]}
+ORDERS = {ast.Lt: [-1], ast.LtE: [-1, 0], ast.Eq: [0], ast.NotEq: [-1, 1], ast.GtE: [0, 1], ast.Gt: [1]}
 
 
 @dataclass
@@ -47,6 +47,7 @@ class Written:
     about: str | None = None
     uses: list = field(default_factory=list)
     id: str = "claim"
+    is_theorem: bool = False
 
     def toml(self):
         types = ", ".join(f'{name} = "{kind}"' for name, kind in self.vars.items())
@@ -58,8 +59,9 @@ class Written:
 
 @cache
 def parse(text):
-    """A range `i=lo..hi` becomes the set `{i}` followed by its two ends."""
-    text = re.sub(r"([(\[])(\w+)=", r"\1{\2}, ", text).replace("..", ", ").replace("^", "**").replace(" = ", " == ")
+    """A range `i=lo..hi` becomes the set `{i}` followed by its two ends, and a `forall` without one is `every`."""
+    text = re.sub(r"forall\(([\w, ]+)(?::| in) ", r"every([\1], ", text).replace("if(", "if_(").replace(" |", ",")
+    text = re.sub(r"(\w+)=", r"{\1}, ", text).replace("..", ", ").replace("^", "**").replace(" = ", " == ")
     return ast.parse(text, mode="eval").body
 
 
@@ -85,7 +87,7 @@ def links(text):
         ranges, node = [*ranges, node.args[:3]], node.args[3]
     *listed, chain = node.elts if isinstance(node, ast.Tuple) else [node]
     sides = zip(pairwise([chain.left, *chain.comparators]), chain.ops, strict=True)
-    return [(ranges, first, _ORDERS[type(op)], right) for (left, right), op in sides for first in [*listed, left]]
+    return [(ranges, first, ORDERS[type(op)], right) for (left, right), op in sides for first in [*listed, left]]
 
 
 def _stages(pieces):

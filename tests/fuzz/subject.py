@@ -11,6 +11,8 @@ from lemmacheck.audit import proving, verdict
 from lemmacheck.files.inline.draft import inline_draft
 from lemmacheck.language.claim import Context, Draft, check
 from lemmacheck.language.errors import InputError as InputError
+from lemmacheck.language.values import input_json
+from lemmacheck.language.witnesses import read_input
 from lemmacheck.prove import prover, solver
 from lemmacheck.prove.proof import Premise, Proof
 from lemmacheck.report import data, terminal
@@ -18,6 +20,7 @@ from lemmacheck.results import Audit, Budget
 from lemmacheck.search import portfolio
 from lemmacheck.search.shrink.witness import Shrinker
 from lemmacheck.settings.catalogue import VOCABULARIES
+from lemmacheck.trusted.judge.judge import judge
 
 Z3_SECONDS = 3  # Z3 does not always keep to its count
 
@@ -77,6 +80,20 @@ def checked(written, inline=False):
     draft = Draft(written.id, written.show, own, about=written.about)
     draft = inline_draft(written.show, written.given) if inline else draft
     return check(draft, VOCABULARIES), replace(written, vars=dict(draft.own.vars), given=list(draft.own.given))
+
+
+def added_variables(claim):
+    """The types of `dim`, and of what a property or a `forall` under `show` ranges over."""
+    return {each.name: str(each.kind) for each in claim.statement.variables if each.name not in claim.draft.own.vars}
+
+
+def judged(claim, witness):
+    readings = judge(claim.statement, read_input("witness", claim.statement, witness), tries=1)
+    return {str(reading.finding) for reading in readings}
+
+
+def written_out(example):
+    return json.loads(json.dumps(input_json(example.input)))
 
 
 def audited(claim, premises, seed):

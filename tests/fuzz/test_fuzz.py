@@ -27,7 +27,7 @@ def readings(written, inputs):
 
 def test_no_verdict_is_contradicted(checkout, monkeypatch):
     monkeypatch.syspath_prepend(checkout)
-    trials = work(range(100))
+    trials = work(range(100), ["numbers"])
     assert [each.claim_file() for each in trials if each.failures] == []
     tally = Counter(word for each in trials for word in each.tally)
     assert min(tally["proved"], tally["refuted"], tally["undefined"]) >= 8 > tally["refused"], tally

@@ -9,8 +9,11 @@ from itertools import chain, islice
 
 from . import claims, subject
 from .arithmetic import Unclear
+from .objects import claims as object_claims
+from .objects import trial as object_trial
 from .plain import findings
 
+FORMS = ("numbers", "objects")
 POINTS = 16
 THOROUGH = 40  # one claim in so many gets a larger budget
 
@@ -30,12 +33,19 @@ class Trial:
         return "".join(f"# {line}\n" for failure in self.failures for line in failure.splitlines()) + self.text
 
 
-def run(seed):
-    started, (written, inline) = time.process_time(), claims.draw(seed)
+def draw(seed, forms):
+    return (object_claims.draw(seed), False) if forms == "objects" else claims.draw(seed)
+
+
+def run(seed, forms="numbers"):
+    started, (written, inline) = time.process_time(), draw(seed, forms)
     trial = Trial(seed, "# Typed on the command line, without `vars`.\n" * inline + written.toml())
     try:
         with subject.small_budget(seed % THOROUGH == 0), warnings.catch_warnings(action="ignore"):
-            _examine(written, inline, trial)
+            if forms == "objects":
+                object_trial.examine(written, trial)
+            else:
+                _examine(written, inline, trial)
     except Exception:
         trial.failures.append("".join(traceback.format_exc().splitlines(keepends=True)[-12:]))
     trial.seconds = time.process_time() - started
