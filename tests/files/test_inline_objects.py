@@ -100,7 +100,7 @@ def test_what_is_random(line, expected):
         ("norm(x, 1) <= 1 ; x[j] >= 0", "forall(j=1..dim, x[j] >= 0)"),
         ("E(f[i[1]](0)) >= 0 ; uniform(i[1], 1, n) ; convex(f[i])", "forall(i=1..n, convex(f[i]))"),
         ("x[1] >= 0 ; x: real[1..T] ; x[t+1] <= x[t]", "forall(t=1..T - 1, x[t+1] <= x[t])"),
-        (f"E(norm(x[T])) <= norm(x[0]) ; {SGD} ; E(g[t] | t-1) = 0", "x[0] = E(x[0])"),
+        (f"E(norm(x[T])) <= norm(x[0]) ; {SGD} ; E(g[t] | t-1) = 0", "x[0] = x_fixed"),
     ],
 )
 def test_a_hypothesis_that_is_added_is_said(line, hypothesis):
@@ -193,3 +193,11 @@ def test_any_jumble_of_forms_is_read_or_refused():
         with suppress(InputError):
             read += bool(drafted(f"{term(2)} <= {term(2)} ; {term(1)} = {term(1)}"))
     assert read >= 10
+
+
+def test_a_noisy_run_from_a_fixed_start_is_refuted(lemmacheck):
+    given = [word for text in (*SGD.split(" ; "), "E(g[t] | t-1) = 0") for word in ("--given", text)]
+    run = lemmacheck("check", "E(norm(x[T])^2) <= norm(x[0])^2", *given)
+    assert run.stdout.startswith("refuted")
+    assert "    guessed: g is a sequence of random vectors, g[0..T - 1]\n" in run.stdout
+    assert "    guessed: x[0] = x_fixed, which is not random\n" in run.stdout

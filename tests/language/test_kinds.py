@@ -7,6 +7,7 @@ import pytest
 from lemmacheck.language.advice import usage
 from lemmacheck.language.errors import InputError
 from lemmacheck.language.kinds import FORMS
+from lemmacheck.language.witnesses import read_input
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.trusted.judge.judge import judge
 
@@ -174,3 +175,20 @@ def test_a_claim_keeps_its_own_name(statement, name):
 
 def test_a_let_named_dim_is_no_dimension_beside_a_variable_named_like_a_form(statement):
     assert statement("diff(dim, norm) = 2*norm", ["dim = norm^2"], norm="real").is_elementary
+
+
+@pytest.mark.parametrize(
+    ("kind", "witness", "said"),
+    [
+        ("vector", {"y": [1]}, "`dim` is missing"),
+        ("matrix", {"dim": 1, "y": [1]}, "a list of lists\n.*each row, and in that for each column"),
+        ("vector[1..1]", {"dim": 1, "y": 1}, "each index, and in that for each coordinate"),
+        ("random real", {"y": 1, "path probabilities": [1]}, "each path"),
+        ("function", {"dim": 1, "y": "x^2"}, "in the vector u"),
+        ("function", {"dim": 1, "y": 3}, "a formula in quotes, or a table"),
+        ("set", {"dim": 1, "y": {"hull": [0, 1]}}, "y.hull: should be a list of lists"),
+    ],
+)
+def test_a_witness_of_the_wrong_shape(statement, kind, witness, said):
+    with pytest.raises(InputError, match=said):
+        read_input("witness", statement("1 < 0", y=kind), witness)

@@ -1,11 +1,11 @@
 """A witness as it is written in a claim file or a certificate, read into an exact input."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields
 from functools import lru_cache
 from typing import Any
 
-from lemmacheck.language.errors import InputError, located
+from lemmacheck.language.errors import FormulaError, InputError, located
 from lemmacheck.language.gradient import gradient
 from lemmacheck.language.kinds import Kinds
 from lemmacheck.language.names import Names
@@ -21,7 +21,7 @@ from lemmacheck.language.objects import (
 )
 from lemmacheck.language.parser import parse_expression
 from lemmacheck.language.statement import DIM, PROBABILITIES, Input, Statement, Variable
-from lemmacheck.language.tree import Kind, Lambda, Name
+from lemmacheck.language.tree import Expr, Kind, Lambda, Name
 from lemmacheck.language.values import exact
 
 Reader = Callable[[str, Any], Any]
@@ -32,7 +32,14 @@ _FORMS: dict[Kind, tuple[type[Object], ...]] = {
     Kind.OPERATOR: (Expression, OperatorTable),
     Kind.SET: (Ball, Hull, Halfspace),
 }
-_DEPTHS = {"points": 2, "gradients": 2, "hull": 2, "values": 1, "centre": 1, "normal": 1}  # of lists in lists
+
+# What each level of lists runs over: by the kind of a variable, or by the key in an object.
+_LEVELS: dict[str, list[str]] = {
+    Kind.MATRIX: ["row", "column"],
+    **{key: ["coordinate"] for key in (Kind.VECTOR, "centre", "normal")},
+    **{key: ["point", "coordinate"] for key in ("points", "gradients", "hull")},
+    "values": ["point"],
+}
 
 
 def read_input(place: str, statement: Statement, written: Any) -> Input:
@@ -45,7 +52,7 @@ def read_input(place: str, statement: Statement, written: Any) -> Input:
         raise InputError(f"{place}: should give exactly the variables {', '.join(names)}{advice}")
     input = {v.name: _reader(v, statement)(f"{place}, {v.name}", written[v.name]) for v in statement.variables}
     if statement.random:
-        input[PROBABILITIES] = _nested(exact, 1)(f"{place}, {PROBABILITIES}", written[PROBABILITIES])
+        input[PROBABILITIES] = _nested(exact, ["path"])(f"{place}, {PROBABILITIES}", written[PROBABILITIES])
     return input
 
 
@@ -53,36 +60,59 @@ def read_input(place: str, statement: Statement, written: Any) -> Input:
 def expression(kind: Kind, formula: str, grad: str | None = None, place: str = "a formula") -> Expression:
     names = Names({"u": _U, "dim": DIM}, frozenset({"u", "dim"}), kinds=Kinds(DIM))
     with located(place, formula):
-        value = names.expect(parse_expression(formula), Kind.REAL if kind is Kind.FUNCTION else Kind.VECTOR)
+        value = _in_u(names, formula, Kind.REAL if kind is Kind.FUNCTION else Kind.VECTOR)
         slope = gradient(value, _U, kinks=False) if kind is Kind.FUNCTION and grad is None else None
     if grad is not None:
         with located(place, grad):
-            slope = names.expect(parse_expression(grad), Kind.VECTOR)
+            slope = _in_u(names, grad, Kind.VECTOR)
     return Expression(formula, grad, Lambda(_U, value), None if slope is None else Lambda(_U, slope))
 
 
+def _in_u(names: Names, formula: str, wanted: Kind) -> Expr:
+    try:
+        return names.expect(parse_expression(formula), wanted)
+    except FormulaError as error:
+        if not error.cause.startswith("unknown name"):
+            raise
+        raise FormulaError(error.cause, error.span, "The formula is in the vector u, as in u[1]^2 or -u.") from None
+
+
 def _reader(variable: Variable, statement: Statement) -> Reader:
+    outer = ["path"] * variable.is_random + ["index"] * len(variable.shape)
+    inner = [] if statement.setting else _LEVELS.get(variable.kind, [])
+
     def one(place: str, given: Any) -> Any:
         if variable.kind in _FORMS:
             return _object(place, variable.kind, given)
         if given == FOLLOWS and statement.has_objects and variable.kind is not Kind.INT:
             return FOLLOWS
-        depth = 0 if statement.setting else {Kind.VECTOR: 1, Kind.MATRIX: 2}.get(variable.kind, 0)
-        return _nested(_integer if variable.kind is Kind.INT else exact, depth)(place, given)
+        return _nested(_integer if variable.kind is Kind.INT else exact, inner, outer)(place, given)
 
-    return _nested(one, len(variable.shape) + variable.is_random, is_leaf=False)
+    def whole(place: str, given: Any, depth: int = len(outer)) -> Any:
+        if depth and not isinstance(given, list):
+            raise _misshapen(place, outer + inner)
+        return tuple(whole(place, each, depth - 1) for each in given) if depth else one(place, given)
+
+    return whole
 
 
-def _nested(read: Reader, depth: int, is_leaf: bool = True) -> Reader:
-    def nested(place: str, given: Any) -> Any:
-        if not (depth or is_leaf):
-            return read(place, given)
+def _nested(read: Reader, levels: list[str], around: Sequence[str] = ()) -> Reader:
+    """Numbers in lists, with one list in another for each level."""
+
+    def nested(place: str, given: Any, depth: int = len(levels)) -> Any:
         if isinstance(given, list) != bool(depth):
-            raise InputError(f"{place}: should be {'a list' + ' of lists' * (depth - 1) if depth else 'one number'}")
-        inner = _nested(read, depth - 1, is_leaf)
-        return tuple(inner(place, each) for each in given) if depth else read(place, given)
+            raise _misshapen(place, [*around, *levels])
+        return tuple(nested(place, each, depth - 1) for each in given) if depth else read(place, given)
 
     return nested
+
+
+def _misshapen(place: str, levels: list[str]) -> InputError:
+    if not levels:
+        return InputError(f"{place}: should be one number")
+    shape = "a list" + " of lists" * (len(levels) - 1)
+    advice = f"It has an entry for each {', and in that for each '.join(levels)}."
+    return InputError(f"{place}: should be {shape}\n    {advice}")
 
 
 def _integer(place: str, given: Any) -> int:
@@ -98,13 +128,14 @@ def _object(place: str, kind: Kind, given: Any) -> Object:
         if not set(needed) <= table.keys() <= set(allowed):
             continue
         if form is not Expression:
-            extra = {"values": kind is Kind.OPERATOR}
-            read = {key: _nested(exact, _DEPTHS.get(key, 0) + extra.get(key, 0)) for key in table}
+            levels = {**_LEVELS, "values": _LEVELS["points"]} if kind is Kind.OPERATOR else _LEVELS
+            read = {key: _nested(exact, levels.get(key, [])) for key in table}
             return form(**{key: read[key](f"{place}.{key}", value) for key, value in table.items()})
         if all(isinstance(text, str) for text in table.values()):
             return expression(kind, table["formula"], table.get("grad"), place)
     choices = ("{" + ", ".join(_keys(form, kind)[0]) + "}" for form in _FORMS[kind])
-    raise InputError(f"{place}: should be a table with the keys {' or '.join(choices)}")
+    formula = "a formula in quotes, or " * (Expression in _FORMS[kind])
+    raise InputError(f"{place}: should be {formula}a table with the keys {' or '.join(choices)}")
 
 
 def _keys(form: type[Object], kind: Kind) -> tuple[list[str], list[str]]:

@@ -6,6 +6,7 @@ invents them. So the shape of the claim decides where it can, then the letter, a
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from lemmacheck.files.inline import letters
 from lemmacheck.files.inline.declarations import Declared
@@ -15,7 +16,6 @@ from lemmacheck.files.inline.typed import Occurrence, Typed, refusal
 from lemmacheck.language.kinds import FORMS, OVERLOADS
 from lemmacheck.language.parser import as_expression
 from lemmacheck.language.tree import GIVEN, RELATIONS, Call, Element, Kind
-from lemmacheck.typeset.text import text
 
 _MEANS = ("E", "P")
 _PROPERTIES = tuple(form for form in FORMS if OVERLOADS[form][0].result is Kind.TRUTH and form != "independent")
@@ -61,7 +61,17 @@ class Chance:
             for name in sorted(names - self._declared - self._beside) if names.isdisjoint(self.random) else ():
                 self._refuse(name)
 
-    def starts(self) -> Iterator[str]:
+    def starts(self) -> dict[str, Element]:
+        """A new name for each element to be fixed: a search can follow x[0] = x_fixed, but not x[0] = E(x[0])."""
+        given = {r.sides[0][0].node for r in self._relations if r.defined and not self._names(r.sides[1]) & self.random}
+        taken, starts = {*self._types}.union(*(typed.names | typed.indexed for typed in self._formulas)), {}
+        for element in dict.fromkeys(each for each in self._beside_a_mean() if each not in given):
+            stem = element.sequence if element.sequence.isidentifier() else "x"
+            taken.add(name := next(new for k in count() if (new := f"{stem}_fixed{k or ''}") not in taken))
+            starts[name] = element
+        return starts
+
+    def _beside_a_mean(self) -> Iterator[Element]:
         """The elements of random families that stand beside a mean, as x[0] does in a bound on E(f(x[T]))."""
         guessed, averaged = self.random - self._declared, [body.node for body in self._bodies]
         for relation in filter(_is_plain, self._relations):
@@ -75,7 +85,7 @@ class Chance:
                     )
                     cause = f"`{node.sequence}` is random, yet it stands beside a mean that is not"
                     raise relation.typed.error(cause, node.span, advice)
-                yield text(node)
+                yield node
 
     def on_every_path(self) -> list[str]:
         """The random names that stand outside the means of a relation that has some."""

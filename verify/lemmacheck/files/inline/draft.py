@@ -40,8 +40,10 @@ def inline_draft(show: str, given: Iterable[str] = (), columns: Collection[str] 
     remarks = [*(f"{name}[...] is a coordinate of {name}" for name in sorted(guess.arrays)), *extents.guessed]
     if guess.is_consistent and _has_chance(formulas, declared):
         chance = Chance(formulas, {n: t for n, t in types.items() if guess.kinds.get(n) not in _NEVER_RANDOM}, declared)
-        types = {name: "random " * (name in chance.random) + type for name, type in types.items()}
-        added |= {f"{start} = E({start})": f"that is, {start} is not random" for start in chance.starts()}
+        starts = chance.starts()
+        added |= {f"{text(start)} = {name}": "which is not random" for name, start in starts.items()}
+        fixed = {name: types[start.sequence].partition("[")[0] for name, start in starts.items()}
+        types = {name: "random " * (name in chance.random) + type for name, type in types.items()} | fixed
         remarks += [f"{name} is meant on every path where it stands outside E" for name in chance.on_every_path()]
 
     said = {name: type for name, type in types.items() if _is_guessed(name, type, declared, columns)}
