@@ -187,6 +187,9 @@ def _levels(f: Map, low: Point, high: Point) -> Iterator[tuple[Point, Point]]:
     xs, ys = (_spaced(low[k], high[k], _GRID[k]) for k in range(2))
     heights = [[f.near((x, y))[0] for y in ys] for x in xs]
     ranked = sorted(filter(isfinite, (height for column in heights for height in column)))
+    flat = ranked.count(ranked[0]) if ranked else 0
+    if flat > _GRID[0]:  # at the edge of a plateau, a level curve would follow the grid
+        ranked = ranked[flat + (len(ranked) - flat) // 4 :]
     for level in {ranked[int(len(ranked) * ((k + 0.7) / _LEVELS) ** 1.7)] for k in range(_LEVELS) if ranked}:
         yield from plane.level_curve(xs, ys, heights, level)
 
