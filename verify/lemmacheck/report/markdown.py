@@ -9,7 +9,7 @@ from lemmacheck.language.parser import parse_definition, parse_formula
 from lemmacheck.language.statement import Statement
 from lemmacheck.report.preamble import context_in_use, meanings, scope
 from lemmacheck.report.terminal import example_lines, printable, sides
-from lemmacheck.report.witness.account import account
+from lemmacheck.report.witness.account import account, has_account
 from lemmacheck.report.witness.phrases import Phrase, Table
 from lemmacheck.trusted.judge.reading import Example
 from lemmacheck.typeset import notation
@@ -35,7 +35,7 @@ def bullets(items: Iterable[str]) -> str:
 
 
 def example(statement: Statement, shown: Example) -> Iterator[str]:
-    if not statement.has_objects:
+    if not has_account(statement, shown):
         yield bullets(map(plain, example_lines("at", statement, shown)))
         return
     told = account(statement, shown)

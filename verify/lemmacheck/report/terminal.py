@@ -11,7 +11,7 @@ from lemmacheck.language.statement import PATH, Link, Statement, Value
 from lemmacheck.language.tree import Name
 from lemmacheck.prove.proof import Proof
 from lemmacheck.report.preamble import LARGEST_MEANING, new_variables, restated
-from lemmacheck.report.witness.account import Account, account
+from lemmacheck.report.witness.account import Account, account, has_account
 from lemmacheck.report.witness.phrases import Table, exact_text, side_text, spelt
 from lemmacheck.results import LinkResult, Result, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
@@ -126,7 +126,7 @@ def _link_lines(statement: Statement, link: Link, outcome: LinkResult) -> Iterat
 
 
 def example_lines(label: str, statement: Statement, example: Example) -> Iterator[str]:
-    if statement.has_objects:
+    if has_account(statement, example):
         yield from _account_lines(label, account(statement, example))
         yield sides(example.reading)
         return

@@ -27,6 +27,11 @@ class Account:
     paths: Table | None  # all that is random, given or computed
 
 
+def has_account(statement: Statement, example: Example) -> bool:
+    """A step of a watched run has vectors, but comes without an input."""
+    return statement.has_objects and bool(example.input)
+
+
 def account(statement: Statement, example: Example) -> Account:
     with values_at(statement, example, _STEPS) as values:
         given = [run for run in values.given if len(run)]

@@ -12,6 +12,7 @@ from lemmacheck.language.tree import Element, Kind, Number
 from lemmacheck.report.plots import BOTTOM, LEFT, RIGHT, TOP, Axis, Plot
 from lemmacheck.report.scales import index_scale, is_drawable, span_scale
 from lemmacheck.report.witness import plane
+from lemmacheck.report.witness.account import has_account
 from lemmacheck.report.witness.canvas import Canvas
 from lemmacheck.report.witness.objects import argument
 from lemmacheck.report.witness.scene import Map, Point, Scene, Spot, floats, scene
@@ -29,7 +30,7 @@ _FAR = 8  # a set that is this many times wider than all the points is shown onl
 
 def pictures(statement: Statement, example: Example) -> list[Plot]:
     """Those that cannot be made, in floats and within the work allowed, are left out."""
-    if not (statement.has_objects and statement.has_vectors) or example.input["dim"] > 2:
+    if not (has_account(statement, example) and statement.has_vectors) or example.input["dim"] > 2:
         return []
     found = []
     with values_at(statement, example, _STEPS) as values:
