@@ -1,6 +1,6 @@
 """How long a claim takes on a long log: against reading the file, and against a tenth of the rows.
 
-    python benchmarks/logs.py [--rows N] [single] [growth]
+    python benchmarks/logs.py [--rows N] [single] [growth] [vectors]
 
 Times are CPU seconds, from opening the file to the verdict.
 """
@@ -42,6 +42,13 @@ GROWTH = [
     ("Adam's moments as recurrences", "forall(t=1..n, m[t] <= 9*sqrt(v[t]) + 1)", MOMENTS, "satisfied"),
     ("a recurrence that is not linear", "u[n] <= 2", ["u[0] = 0", "u[t=1..n] = max(0.9*u[t-1], g[t])"], "satisfied"),
 ]
+DESCENT = "forall(t=0..T-1, x[t+1] = x[t] - s*g[t])"
+# The name, the claim, its hypotheses, and the outcome, on a run of gradient descent. `y` is `x` but for its last row.
+VECTORS = [
+    ("descent lemma", "forall(t=0..T-1, f[t+1] <= f[t] - s/2*norm(g[t])^2)", [DESCENT], "satisfied"),
+    ("the update rule", DESCENT, [], "within-rounding"),
+    ("a bound, violated at the last step", "forall(t=0..T, norm(y[t]) <= 2*norm(y[0]))", [], "violated"),
+]
 
 
 def write_log(path: Path, rows: int, names: str, format: str) -> Path:
@@ -77,6 +84,33 @@ def growth(rows: int, scratch: Path) -> Iterator[tuple[str, ...]]:
         yield f"{name}: tenfold rows, up to {rows:,}", ", ".join(f"{time:.2f}" for time in times), ratios, "12"
 
 
+def vectors(rows: int, scratch: Path) -> Iterator[tuple[str, ...]]:
+    """With the HTML report, on `rows` numbers in each array, and then on three times as many."""
+    for steps, dim in ((max(2, rows // 100), 100), (max(2, 3 * rows // 10_000), 10_000)):
+        np.savez(log := scratch / "run.npz", **_descent(steps, dim))
+        variables = 'T = "int", s = "real", f = "real[0..T]", x = "vector[0..T]", g = "vector[0..T-1]"'
+        for name, show, given, outcome in VECTORS:
+            own = 'T = "int", y = "vector[0..T]"' if "y[" in show else variables
+            (file := scratch / "claims.toml").write_text(
+                f'[[claim]]\nid = "c"\nvars = {{ {own} }}\ngiven = {given}\nshow = "{show}"'
+            )
+            yield (
+                f"{name}: {steps:,} steps in dimension {dim:,}",
+                f"{_seconds(_report, file, log, outcome):.2f}",
+                "",
+                "",
+            )
+
+
+def _descent(steps: int, dim: int) -> dict[str, object]:
+    random, s = np.random.default_rng(0), 0.01
+    curvatures, x = random.uniform(0.001, 1, dim), [random.normal(size=dim)]
+    for _ in range(steps):
+        x.append(x[-1] - s * (curvatures * x[-1]))
+    g = curvatures * x
+    return {"s": s, "x": x, "g": g[:-1], "f": (g * x).sum(axis=1) / 2, "y": [*x[:-1], 3 * x[0]]}
+
+
 def _read(log: Path) -> None:
     with log.open(newline="") as file:
         rows = csv.reader(file)
@@ -101,9 +135,9 @@ def _seconds(job: Callable[..., object], *arguments: object) -> float:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (single, growth)}
+    parts = {part.__name__: part for part in (single, growth, vectors)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", help="default: both")
+    parser.add_argument("parts", nargs="*", help="default: all")
     parser.add_argument("--rows", type=int, default=1_000_000, metavar="N", help="of the longest log")
     options = parser.parse_args()
     if not set(options.parts) <= parts.keys():

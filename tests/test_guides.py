@@ -83,6 +83,7 @@ def test_your_paper(follow, checkout):
         ("docs/search.md", [1, 0]),
         ("docs/proofs.md", [0, 1, 0]),
         ("docs/solver.md", [0, 0, 0]),
+        ("docs/data.md", [0, 1]),
     ],
 )
 def test_a_page(follow, checkout, tmp_path, page, codes):

@@ -9,7 +9,8 @@ import pytest
 
 from lemmacheck import InputError
 from lemmacheck.files import cells
-from lemmacheck.files.columns import Gap, from_arrays, from_log, headings
+from lemmacheck.files.arrays import from_arrays
+from lemmacheck.files.columns import Gap, from_log, headings
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from lemmacheck import InputError, InputWarning
 from lemmacheck.audit.watch import Watch
 from mirrorprox import (
     FLOAT64,
@@ -192,3 +193,19 @@ def test_a_watch_serves_one_solve():
     solve(line, Ball(1), steps=2, watch=(watch := Watch()))
     with pytest.raises(ValueError, match="make a new one"):
         solve(line, Ball(1), steps=2, watch=watch)
+
+
+@pytest.mark.parametrize("digits", [None, 30])
+def test_cases_are_followed(watched, digits):
+    (outcome,) = watched({"show": "if(T < 8.5, 0, 1/(T - 7)) <= 1/4"}, digits=digits)
+    assert (outcome.failure.step, outcome.links[0].compared) == (9, 20)
+
+
+def test_what_a_watch_cannot_follow_is_named(watched, write_claims, tmp_path):
+    with pytest.warns(InputWarning, match="has an integral or a series"):
+        assert watched({"show": "integral(s=0..T, s) >= 0"}) == []
+    file = write_claims(tmp_path / "v.toml", {"id": "v", "vars": {"u": "vector"}, "show": "norm(u) >= 0"})
+    with pytest.warns(InputWarning, match='"v" has vectors.*`data`'):
+        Watch(files=[file])
+    with pytest.raises(InputError, match='"v" has vectors'):
+        Watch(files=[file], only=["v"])

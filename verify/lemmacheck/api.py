@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from lemmacheck.audit.aliases import aliases, columns_of
 from lemmacheck.audit.executors import executor
 from lemmacheck.audit.schedule import audit_claims
@@ -22,7 +24,7 @@ def check(
     *what: str | os.PathLike[str],
     given: str | Iterable[str] = (),
     only: str | Iterable[str] = (),
-    data: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    data: str | os.PathLike[str] | Mapping[str, Any] | ArrayLike | None = None,
     seed: int = 0,
     seconds: float | None = None,
     jobs: int | None = None,
@@ -31,10 +33,11 @@ def check(
 ) -> list[Result]:
     """Check claim files and folders, or one inequality. The result of each claim, in the order written.
 
-    With `data`, the claims are checked on it, and nothing is searched or proved. It is the path of a log, or a
-    mapping (a data frame will do) from the names of variables to arrays and numbers. `columns` maps names to the
-    headings or keys under which the data has them. The other arguments are the options of `lemmacheck check`. Bad
-    input raises `InputError`; a guess at ambiguous input warns with `InputWarning`.
+    With `data`, the claims are checked on it, and nothing is searched or proved. It is the path of a log or of a
+    NumPy file; a mapping (a data frame will do) from the names of variables to arrays and numbers; or one array. An
+    array has an axis for each index, and then those of a vector or a matrix. `columns` maps names to the headings or
+    keys under which the data has them. The other arguments are the options of `lemmacheck check`. Bad input raises
+    `InputError`; a guess at ambiguous input warns with `InputWarning`.
     """
     if not what:
         raise InputError("check: nothing to check\n    Name a claim file or a folder, or give an inequality.")
@@ -52,7 +55,7 @@ def check(
     try:
         if data is not None:
             source = Path(data) if isinstance(data, str | os.PathLike) else data
-            claims = assuming(arguments, hypotheses, ids, columns_of(source, [*arguments, *hypotheses], columns or ()))
+            claims = assuming(arguments, hypotheses, ids, columns_of(source, [*arguments, *hypotheses], columns or {}))
             headings = aliases("columns", [(name, str(key)) for name, key in (columns or {}).items()], claims)
             return [inspection.result() for inspection in bound(claims, source, headings)]
         claims, named = gather(arguments, hypotheses)

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from lemmacheck.files.arrays import opened, shape
 from lemmacheck.files.columns import headings
+from lemmacheck.files.headings import as_name
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import InputError, note, suggest
 from lemmacheck.language.spelling import plain_name
@@ -26,8 +28,16 @@ def aliases(option: str, pairs: Iterable[tuple[str, str]], claims: Sequence[Clai
     return found
 
 
-def columns_of(source: Path | Mapping[str, Any], texts: Iterable[str], aliased: Iterable[str]) -> set[str]:
-    """The names that the data has. The words of the `texts` help to tell a log's headings from its title."""
+def columns_of(source: Any, texts: Iterable[str], aliased: Mapping[str, str]) -> dict[str, int]:
+    """The names that the data has, each with its number of axes if the `texts` have it and it is an array.
+
+    Their words also help to tell a log's headings from its title.
+    """
     words = {plain_name(word) for text in texts for word in re.findall(r"`[^`]+`|[^\W\d]\w*", text)}
-    found = headings(source, words)
-    return {*found, *(f"`{name}`" for name in found), *(plain_name(name.strip()) for name in aliased)}
+    source = opened(source)
+    arrays = {} if isinstance(source, Path) else source
+    found: dict[str, Any] = {as_name(str(key).strip()): key for key in arrays}
+    found |= dict.fromkeys(headings(source, words) if isinstance(source, Path) else ())
+    found |= {f"`{name}`": key for name, key in found.items()}
+    found |= {plain_name(name.strip()): key for name, key in aliased.items()}
+    return {name: len(shape(arrays, key)) if name in words and key in [*arrays] else 0 for name, key in found.items()}

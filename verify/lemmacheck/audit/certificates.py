@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +70,9 @@ def _replay(file: str, entry: Mapping[str, Any]) -> Replay:
     for position, link in enumerate(links[: len(readings)]):
         if _field(place, link, "verdict", str) in _FINDINGS:
             own = tried if link.get("witness") == entry["witness"] else _judged(place, statement, link)
-            objections.append(_objection(link["verdict"], [each[position] for each in own], link))
+            named = _as_named(place, statement, position, link, [each[position] for each in own])
+            reading = named[-1] if own is tried and reading is readings[position] else reading
+            objections.append(_objection(link["verdict"], named, link))
     if all(link["verdict"] != verdict for link in links[: len(readings)]):
         objections.append(f"the claim is recorded as {verdict}, but none of its links is")
     return Replay(file, id, verdict, reading, next(filter(None, objections), ""))
@@ -78,6 +80,18 @@ def _replay(file: str, entry: Mapping[str, Any]) -> Replay:
 
 def _judged(place: str, statement: Statement, entry: Mapping[str, Any]) -> list[tuple[Reading, ...]]:
     return list(attempts(statement, read_input(f"{place}, witness", statement, entry.get("witness")), tries=8))
+
+
+def _as_named(
+    place: str, statement: Statement, position: int, recorded: Mapping[str, Any], tried: list[Reading]
+) -> list[Reading]:
+    """A violation may be recorded at a later instance than the first, as on data whose first is within rounding."""
+    at, first = recorded.get("at"), tried[-1]
+    if first.finding is not Finding.VIOLATED or not isinstance(at, dict) or at == dict(first.at):
+        return tried
+    link = statement.links[position].only_at({index: k for index, k in at.items() if type(k) is int})
+    later = [reading for (reading,) in _judged(place, replace(statement, links=(link,)), recorded)]
+    return later if later[-1].finding is Finding.VIOLATED else tried
 
 
 def _objection(verdict: str, tried: Sequence[Reading], recorded: Mapping[str, Any]) -> str:

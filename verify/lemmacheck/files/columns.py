@@ -1,30 +1,24 @@
-"""The numbers that a program recorded, from a log or from arrays, each with the rounding that it may have had."""
+"""The numbers that a program recorded, each with the rounding that it may have had."""
 
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
-from functools import cache
-from math import inf, nan, nextafter
-from numbers import Rational
 from pathlib import Path
-from typing import Any, NamedTuple, overload
+from typing import NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lemmacheck.files.cells import SHAPE, Form, exact, fault, nearest, shapes
+from lemmacheck.files.cells import SHAPE, Form, exact, fault, shapes
 from lemmacheck.files.headings import Wanted, advice, as_name
 from lemmacheck.files.logs import read_log
+from lemmacheck.files.rounding import FLOAT32_DIGITS, FLOAT64_DIGITS, half_unit, half_units, were_float32
 from lemmacheck.files.tables import Progress
-from lemmacheck.language.errors import InputError, InputWarning
+from lemmacheck.language.errors import InputWarning
 
-_FLOAT64_DIGITS = 15  # those that it always gets right, of the 17 to 19 with which it is printed in full
-_FLOAT32_DIGITS = 6
-_FULL_DIGITS = range(_FLOAT64_DIGITS + 1, 21)
+_FULL_DIGITS = range(FLOAT64_DIGITS + 1, 21)
 _BATCH = 10_000  # cells, whose arrays stay in the cache
-_PLACES = range(-325, 311)  # beyond these, half a unit is 0 or infinite in float64
 
 
 class Printed(Fraction):
@@ -57,6 +51,12 @@ class Column(Sequence[Printed | Gap]):
     _cell: Callable[[int], Printed | Gap]
     places: NDArray[np.int16] | None = None  # if known, each number is a whole multiple of ten to this power
     texts: Sequence[str] | None = None  # as a log spells the cells
+    axes: tuple[int, ...] = ()  # the lengths of an array's own, whose numbers stand here row after row
+    are_shortest: bool = False  # each number is the shortest decimal of its float
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.axes or (len(self),)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -96,10 +96,10 @@ class _Format(NamedTuple):
     last_place: int
 
 
-def headings(source: Path | Mapping[str, Any], names: Collection[str] = ()) -> tuple[str, ...]:
+def headings(path: Path, names: Collection[str] = ()) -> tuple[str, ...]:
     """The headings alone, as a formula spells them. Any `names` help to tell the headings from a title."""
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they come when the rows are read
-        written = read_log(source, Wanted(names), peek=True).headings if isinstance(source, Path) else _keys(source)
+        written = read_log(path, Wanted(names), peek=True).headings
     return tuple(map(as_name, written))
 
 
@@ -124,17 +124,6 @@ def from_log(
         columns[name] = _column(data, name, log.columns[name], shape, common if _is_constant(shape) else formats[name])
     report(1.0)
     return data
-
-
-def from_arrays(arrays: Mapping[str, Any], names: Collection[str], aliases: Mapping[str, str] | None = None) -> Data:
-    """A float stands for its shortest decimal, so that 0.1 is 1/10, and is trusted to the digits of its type."""
-    keys, written = list(arrays), _keys(arrays)
-    positions = Wanted(names, aliases or {}).positions("the data", written)
-    return Data("the data", written, {name: _array(written[k], arrays[keys[k]]) for name, k in positions.items()})
-
-
-def _keys(arrays: Mapping[str, Any]) -> tuple[str, ...]:
-    return tuple(str(key).strip() for key in arrays)
 
 
 def _shapes(columns: Mapping[str, Sequence[str]], progress: Progress) -> dict[str, NDArray[np.void]]:
@@ -162,95 +151,23 @@ def _column(data: Data, name: str, cells: Sequence[str], shape: NDArray[np.void]
     """Fractions are exact, and so are integers in a column that has no decimals."""
     form, digits, last = shape["form"], shape["digits"], shape["last"]
     rounded = (form >= Form.WHOLE) & (form == Form.DECIMAL).any()
-    is_single = digits.max(initial=0) >= _FLOAT64_DIGITS and _were_float32(shape["value"])
+    is_single = digits.max(initial=0) >= FLOAT64_DIGITS and were_float32(shape["value"])
     is_full = is_single or format.digits in _FULL_DIGITS
     # The column may have a fixed number of places or of digits; the coarser of the two covers both.
     places = np.maximum(format.last_place, last + digits - format.digits)
     places = np.minimum(last, np.where(digits > 0, places, format.last_place))
     if is_full:
-        trusted = _FLOAT32_DIGITS if is_single else _FLOAT64_DIGITS
+        trusted = FLOAT32_DIGITS if is_single else FLOAT64_DIGITS
         places = np.where(digits > 0, np.maximum(places, last + digits - trusted), places)
 
     def cell(row: int) -> Printed | Gap:
         text = cells[row].strip()
         if form[row] <= Form.BAD and (found := fault(text, f"`{name.strip('`')}`")):
             return Gap(f"{data.name}, {data.place(row)}: {found[0]}\n    {found[1]}", bool(form[row] == Form.GAP))
-        return _rounded(exact(text), int(places[row])) if rounded[row] else Printed(exact(text))
+        number = Printed(exact(text))
+        if rounded[row]:
+            number.rounding = half_unit(int(places[row]))
+        return number
 
     known = None if (form == Form.FRACTION).any() else last.copy()
-    return Column(shape["value"].copy(), _half_units(places, rounded), form == Form.GAP, is_full, cell, known, cells)
-
-
-def _were_float32(values: NDArray[np.float64]) -> bool:
-    """All are float32 numbers, and some are long and no simple binary fraction, which chance does not explain."""
-    values = values[np.isfinite(values)]
-    with np.errstate(all="ignore"):
-        if (values.astype(np.float32) != values).any():
-            return False
-    intricate = values[np.frexp(values)[0] * 2**12 % 1 != 0][:100].tolist()
-    return any(len(Decimal(str(value)).normalize().as_tuple().digits) >= _FLOAT64_DIGITS for value in intricate)
-
-
-def _array(name: str, given: Any) -> Column:
-    try:
-        array = np.atleast_1d(given)
-    except ValueError:
-        array = np.empty((0, 0))
-    if array.ndim != 1:
-        raise InputError(f"the data, `{name}`: should be one number, or a flat list of them")
-    masked, array = np.ma.getmaskarray(array), np.array(array)
-    digits = np.finfo(array.dtype).precision if array.dtype.kind == "f" else None
-    if array.dtype == np.float64 and _were_float32(array):
-        digits = _FLOAT32_DIGITS
-
-    def cell(position: int) -> Printed | Gap:
-        return _element(name, position, None if masked[position] else array[position], digits)
-
-    if array.dtype.kind in "iu":
-        zeros = np.zeros(len(array), np.int16)
-        return Column(np.where(masked, nan, array), zeros.astype(float), masked, False, cell, zeros)
-    if digits and array.itemsize <= 8:
-        shortest = array if array.itemsize == 8 else array.astype(str).astype(float)
-        values = np.where(masked | ~np.isfinite(array), nan, shortest)
-        above = _PLACES.start + np.searchsorted([float(f"1e{k}") for k in _PLACES], abs(values), side="right")
-        return Column(values, _half_units(above - digits, abs(values) > 0), masked, True, cell)
-    cells = list(map(cell, range(len(array))))
-    values = np.array([nan if isinstance(c, Gap) else nearest(c) for c in cells])
-    rounding = np.array([0.0 if isinstance(c, Gap) else _above(c.rounding) for c in cells])
-    gaps = np.array([isinstance(c, Gap) and c.is_blank for c in cells], dtype=bool)
-    return Column(values, rounding, gaps, bool(rounding.any()), cells.__getitem__)
-
-
-def _element(name: str, position: int, value: Any, digits: int | None) -> Printed | Gap:
-    if isinstance(value, Rational):
-        return Printed(int(value.numerator), int(value.denominator))
-    if isinstance(value, float | np.floating) and np.isfinite(value):
-        decimal = Decimal(str(value))
-        digits = digits or np.finfo(type(value)).precision
-        return _rounded(decimal, decimal.adjusted() + 1 - digits) if value else Printed(0)
-    cause = f"the data, `{name}`, position {position}: `{str(value)[:40]}` is not a finite number"
-    return Gap(f"{cause}\n    Give integers, floats or fractions.", is_blank=value is None)
-
-
-def _rounded(cell: Decimal | Fraction, last_place: int) -> Printed:
-    number = Printed(cell)
-    number.rounding = _half_unit(last_place)
-    return number
-
-
-@cache
-def _half_unit(place: int) -> Fraction:
-    return Fraction(10) ** place / 2
-
-
-def _half_units(places: NDArray[np.integer[Any]], rounded: NDArray[np.bool_]) -> NDArray[np.float64]:
-    return np.where(rounded, _half_unit_floats().take(places - _PLACES.start, mode="clip"), 0.0)
-
-
-@cache
-def _half_unit_floats() -> NDArray[np.float64]:
-    return np.array([_above(_half_unit(place)) for place in _PLACES])
-
-
-def _above(number: Fraction) -> float:
-    return value if (value := nearest(number)) >= number else nextafter(value, inf)
+    return Column(shape["value"].copy(), half_units(places, rounded), form == Form.GAP, is_full, cell, known, cells)

@@ -7,7 +7,7 @@ names, since a recurrence cannot be written out.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -80,6 +80,15 @@ class Link:
     @property
     def expressions(self) -> tuple[Expr, ...]:
         return (self.left, self.right, *(end for over in self.ranges for end in (over.lo, over.hi)))
+
+    def only_at(self, at: Mapping[str, int]) -> Link:
+        """Those of its instances in which these indices have these values."""
+
+        def narrowed(over: Range) -> Range:
+            k = Number(Fraction(at[over.index]), kind=Kind.INT)
+            return Range(over.index, Call("max", (over.lo, k)), Call("min", (over.hi, k)))
+
+        return replace(self, ranges=tuple(narrowed(over) if over.index in at else over for over in self.ranges))
 
     @cached_property
     def free(self) -> frozenset[str]:

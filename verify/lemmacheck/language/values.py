@@ -61,7 +61,7 @@ def _json(value: Any) -> Any:
         # Python neither writes nor reads a JSON number of more than 4,300 digits, so a longer one goes as a string.
         return value if isinstance(value, int) and abs(value) < _TOO_LONG else number_text(value)
     if isinstance(value, tuple):
-        return list(map(_json, value))
+        return getattr(value, "spelled", list)() or list(map(_json, value))  # a large array may spell itself
     if isinstance(value, str):
         return value
     return {key: _json(part) for key, part in value.written().items() if part is not None}

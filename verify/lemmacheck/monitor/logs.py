@@ -6,18 +6,23 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from lemmacheck.files.columns import Data, from_arrays, from_log
+from lemmacheck.files.arrays import Arrays, from_arrays, keys, opened, title
+from lemmacheck.files.columns import Data, from_log
+from lemmacheck.files.npy import UNNAMED
 from lemmacheck.language.claim import Claim
-from lemmacheck.language.errors import note
-from lemmacheck.monitor.recorded.binding import Binding, bind, columns_read
+from lemmacheck.language.errors import InputError, note
+from lemmacheck.monitor.recorded.binding import Binding, columns_read, fault, fixed_values
 from lemmacheck.monitor.recorded.exactly import Reader, Widened
 from lemmacheck.monitor.recorded.grades import PRINTED, Progress
 from lemmacheck.monitor.recorded.numbering import COUNTERS
 from lemmacheck.monitor.recorded.plots import profile, trace
+from lemmacheck.monitor.recorded.reach import refusal
 from lemmacheck.monitor.recorded.scan import Outcome, Scan, Track, parts
+from lemmacheck.monitor.recorded.shapes import bind_shapes, needs_arrays
 from lemmacheck.monitor.recorded.witnesses import Witnesses
 from lemmacheck.results import Effort, LinkResult, Result, Verdict
 from lemmacheck.trusted.judge.reading import Finding
+from lemmacheck.typeset.text import link_text
 
 _CERTIFIED = {
     Finding.VIOLATED: (Outcome.VIOLATED, Verdict.REFUTED),
@@ -36,24 +41,53 @@ class DataLinkResult(LinkResult):
 
 def bound(
     claims: Sequence[Claim],
-    source: Path | Mapping[str, Any],
+    source: Any,
     aliases: Mapping[str, str] = MappingProxyType({}),
     progress: Progress | None = None,
 ) -> list["Inspection"]:
     """Every claim is bound before any is checked, so that a missing column is reported at once.
 
-    `progress` is told the share done of the whole job: the reading, and then each `result()` in order.
+    `source` is a path, arrays by name, or one array. `progress` is told the share done of the whole job: the reading,
+    and then each `result()` in order.
     """
-    names, (reading, checking) = _names(claims), parts(progress or (lambda share: None), 2)
-    data = (
-        from_log(source, names, aliases, reading) if isinstance(source, Path) else from_arrays(source, names, aliases)
-    )
+    source, (reading, checking) = opened(source), parts(progress or (lambda share: None), 2)
+    claims = _within_reach(claims, str(source) if isinstance(source, Path) else title(source))
+    if isinstance(source, Path):
+        data = from_log(source, _names(claims), aliases, reading)
+    else:
+        data = from_arrays(source, _names(claims), aliases or _for_a_lone_array(claims, source))
     related = [claim for claim in claims if _is_about(claim, data)] or claims
     if others := [claim.id for claim in claims if claim not in related]:
         note(f"{data.name}: has nothing for these claims, which were not checked: {', '.join(others)}.")
     return [
-        Inspection(data, bind(c, data), share) for c, share in zip(related, parts(checking, len(related)), strict=True)
+        Inspection(data, bind_shapes(c, data), share)
+        for c, share in zip(related, parts(checking, len(related)), strict=True)
     ]
+
+
+def _within_reach(claims: Sequence[Claim], source: str) -> Sequence[Claim]:
+    """Among others, a claim that no data can settle is passed over. Those about a setting are named later."""
+    refused = {claim.id: fault(source, claim, *why) for claim in claims if (why := refusal(claim.statement))}
+    if len(refused) == len(claims):
+        raise next(iter(refused.values()))
+    for claim in claims:
+        if claim.id in refused and not claim.statement.setting:
+            note(str(refused[claim.id]).replace("\n   ", ". It was not checked.", 1))
+    return [claim for claim in claims if claim.statement.setting or claim.id not in refused]
+
+
+def _for_a_lone_array(claims: Sequence[Claim], arrays: Arrays) -> dict[str, str]:
+    """It is the one variable that can be an array; or else the one real that no hypothesis fixes."""
+    if keys(arrays) != (UNNAMED,):
+        return {}
+    statements = [claim.statement for claim in claims if not claim.statement.setting]
+    names = {v.name for s in statements for v in s.variables if v.bounds or needs_arrays(v)}
+    names = names or {v.name for s in statements for v in s.variables if v.name not in fixed_values(s)}
+    if len(names) != 1:
+        saved = ", ".join(f"{name}={name}" for name in sorted(names) or ["x"])
+        cause = f"is one array without a name, and the claim has {len(names)} variables that need one"
+        raise InputError(f"{title(arrays)}: {cause}\n    Give them by name, as in numpy.savez('run.npz', {saved}).")
+    return dict.fromkeys(names, UNNAMED)
 
 
 def _names(claims: Sequence[Claim]) -> Collection[str]:
@@ -68,7 +102,9 @@ def _names(claims: Sequence[Claim]) -> Collection[str]:
 def _is_about(claim: Claim, data: Data) -> bool:
     """A paper also has lemmas on a few plain numbers, and claims about a setting."""
     statement = claim.statement
-    return not statement.setting and bool(any(v.bounds for v in statement.variables) or columns_read(statement, data))
+    if statement.setting or (data.lines is not None and any(map(needs_arrays, statement.variables))):
+        return False
+    return bool(any(v.bounds for v in statement.variables) or columns_read(statement, data))
 
 
 @dataclass(frozen=True)
@@ -93,7 +129,8 @@ class Inspection:
         return replace(result, claim=unrecorded) if result.verdict is Verdict.HELD else result
 
     def _link(self, scan: Scan, position: int) -> DataLinkResult:
-        track, link, witnesses = scan.tracks[position], self.claim.statement.links[position], Witnesses(scan, position)
+        track, witnesses = scan.tracks[position], Witnesses(scan, position)
+        link = witnesses.link
         outcome, step = self._decisive(track)
         verdict = Verdict.HELD if outcome is Outcome.SATISFIED and not link.asymptotic else Verdict.UNDECIDED
         witness = None
@@ -103,7 +140,7 @@ class Inspection:
                 outcome, verdict = _CERTIFIED[witness.reading.finding]
             else:
                 verdict, witness = Verdict.SUSPECT, witnesses.example(step)
-        remarks = [self._finding(outcome, verdict, step, track), *self._caveats(scan, outcome, track)]
+        remarks = [self._finding(outcome, verdict, step, track, scan), *self._caveats(scan, outcome, track)]
         if link.asymptotic:
             remarks[0] = "O(...) hides a constant, so one run neither confirms nor refutes it. See its tightness."
         if track.instances is None:
@@ -133,7 +170,7 @@ class Inspection:
             steps[Outcome.OUTSIDE] = outside[is_broken & (outside > allowed.max(initial=self.binding.steps.start - 1))]
         return next((outcome, int(steps[outcome][0])) for outcome in Outcome if len(steps[outcome]))
 
-    def _finding(self, outcome: Outcome, verdict: Verdict, step: int, track: Track) -> str:
+    def _finding(self, outcome: Outcome, verdict: Verdict, step: int, track: Track, scan: Scan) -> str:
         where, count = self._where(step), self._share(len(track.steps[outcome]))
         uncertified = " The judge could not certify that from the printed numbers." * (verdict is Verdict.SUSPECT)
         match outcome:
@@ -147,9 +184,10 @@ class Inspection:
                 cause = "but within the rounding of the data"
                 return f"It fails at {where}, {cause}; in all, on {count}. Record more digits."
             case Outcome.OUTSIDE:
-                return self._broken(step)
+                return self._broken(step, scan)
             case Outcome.UNSETTLED:
                 advice = "A sum that starts afresh at each row takes too long: write it as a recurrence under `let`."
+                advice = "Check fewer rows at a time." if scan.grader.is_exhausted else advice
                 return f"It could not be settled at {where}: the sides may tie, or the work was given up. {advice}"
         return f"It holds on {count}. That says nothing of other runs."
 
@@ -157,13 +195,17 @@ class Inspection:
         columns = (self.data.columns[name] for name in columns_read(self.claim.statement, self.data))
         return all(column.is_full_precision or not column.rounding.any() for column in columns)
 
-    def _broken(self, step: int) -> str:
+    def _broken(self, step: int, scan: Scan) -> str:
         """The cause is read from the whole, since an early prefix may only be too short."""
         binding = self.binding
-        input = binding.input(step if binding.is_rowwise else binding.steps[-1])
-        with PRINTED.arithmetic.working():
-            obstacle = Reader(self.claim.statement, input, Widened(PRINTED.bits), len(binding.rows)).obstacle()
-        cause = f": {obstacle.cause}" + "".join(f", at {name} = {k}" for name, k in obstacle.at) if obstacle else ""
+        if scan.breach and binding.width > 1 and not binding.is_rowwise:  # the judge would read every coordinate
+            text, at = link_text(scan.breach[0]), tuple(scan.breach[1].items())
+        else:
+            input = binding.input(step if binding.is_rowwise else binding.steps[-1])
+            with PRINTED.arithmetic.working():
+                obstacle = Reader(self.claim.statement, input, Widened(PRINTED.bits), len(binding.rows)).obstacle()
+            text, at = (obstacle.cause, obstacle.at) if obstacle else ("", ())
+        cause = f": {text}" * bool(text) + "".join(f", at {name} = {k}" for name, k in at)
         return f"A hypothesis is broken from {self._where(step)}{cause}. The claim says nothing there."
 
     def _caveats(self, scan: Scan, outcome: Outcome, track: Track) -> Iterator[str]:

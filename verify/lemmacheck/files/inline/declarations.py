@@ -1,9 +1,11 @@
 """The hypotheses that give a type: `n in Z`, `x, y: vector`, `g: random vector[1..T]`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from lemmacheck.files.inline.letters import is_capital
+from lemmacheck.files.inline.typed import Typed
 from lemmacheck.language.claim import read_type
 from lemmacheck.language.errors import FormulaError, InputError, located
 from lemmacheck.language.parser import parse_expression
@@ -25,6 +27,7 @@ class Declared:
     shape: tuple[Bounds, ...] = ()
     is_random: bool = False
     is_membership: bool = False  # `n in Z` speaks only of a plain name, and need not be used
+    is_recorded: bool = False  # the data shows its kind; if it has an index, it is a family
 
 
 def declarations(given: Iterable[str]) -> tuple[dict[str, Declared], list[str]]:
@@ -45,6 +48,18 @@ def declarations(given: Iterable[str]) -> tuple[dict[str, Declared], list[str]]:
                 raise InputError(f"{_PLACE}: `{name}` is given two types\n    {text}\n    Keep one.")
         declared |= new
     return declared, hypotheses
+
+
+def recorded(formulas: Sequence[Typed], axes: Mapping[str, int]) -> dict[str, Declared]:
+    """An array with more axes than its name has indices holds vectors or matrices.
+
+    Without an index, one of two axes is a matrix if it has a capital, and else a vector in each row.
+    """
+    plain = [name for typed in formulas for name in typed.names if axes.get(name, 0) > 1]
+    spare = {name: axes[name] - (axes[name] > 2 or not is_capital(name)) for name in plain}
+    spare = {e.sequence: axes.get(e.sequence, 0) - len(e.indices) for typed in formulas for e in typed.elements} | spare
+    kinds = {1: Kind.VECTOR, 2: Kind.MATRIX}
+    return {name: Declared(kinds[count], is_recorded=True) for name, count in spare.items() if count in kinds}
 
 
 def _name(text: str) -> str:

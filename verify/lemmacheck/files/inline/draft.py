@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from lemmacheck.files.inline.chance import Chance
-from lemmacheck.files.inline.declarations import Declared, declarations
+from lemmacheck.files.inline.declarations import Declared, declarations, recorded
 from lemmacheck.files.inline.doubts import doubts, refuse_stand_ins, tight_spellings, with_subscripts
 from lemmacheck.files.inline.extents import Extents
 from lemmacheck.files.inline.kinds import Guess, guess_kinds, has_space, used_in_two_ways
@@ -22,11 +22,12 @@ _NEVER_RANDOM = (Kind.FUNCTION, Kind.OPERATOR, Kind.SET)
 
 
 def inline_draft(show: str, given: Iterable[str] = (), columns: Collection[str] = ()) -> Draft:
-    """`columns` are the headings of the log, if there is one. A hypothesis such as `x: vector` gives a type."""
+    """`columns` are the names in the data, perhaps with their numbers of axes. `x: vector` in `given` is a type."""
     declared, texts = declarations(given)
     written = [Typed("show", show), *(Typed("given", text) for text in texts)]
     formulas = with_subscripts(written, {*columns, *(name for name in declared if not declared[name].is_membership)})
     declared, known = _in_use(declared, formulas), {*columns, *declared}
+    declared = recorded(formulas, columns if isinstance(columns, Mapping) else {}) | declared
     is_spatial = has_space(formulas, declared)
     defaults = _defaults(formulas, known, is_spatial)
     _note_glued_letters(formulas)
@@ -136,5 +137,5 @@ def _has_chance(formulas: Sequence[Typed], declared: Mapping[str, Declared]) -> 
 
 def _is_guessed(name: str, type: str, declared: Mapping[str, Declared], columns: Collection[str]) -> bool:
     if name in declared:
-        return declared[name].kind is None or ("[" in type and not declared[name].shape)
+        return declared[name].kind is None or declared[name].is_recorded or ("[" in type and not declared[name].shape)
     return name not in columns or type not in ("int", "real")

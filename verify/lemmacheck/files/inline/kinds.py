@@ -54,7 +54,11 @@ def guess_kinds(formulas: Sequence[Typed], declared: Mapping[str, Declared], def
         for name in sorted(plain | indexed | _functions(formulas, declared))
     }
     whole = _standing_alone(formulas) & indexed - {name for name, each in declared.items() if each.shape}
-    arrays = whole | {n for n in indexed if stated.get(n) in (Kind.VECTOR, Kind.MATRIX) and not declared[n].shape}
+    arrays = whole | {
+        n
+        for n in indexed
+        if stated.get(n) in (Kind.VECTOR, Kind.MATRIX) and not (declared[n].shape or declared[n].is_recorded)
+    }
     demands = Demands(formulas, start, arrays)
     for name in sorted(arrays):
         if demands.broken and (other := Demands(formulas, start, arrays - {name})).broken < demands.broken:

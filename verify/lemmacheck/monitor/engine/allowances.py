@@ -38,6 +38,23 @@ class Blurred(NamedTuple):
     def part(self, steps: Any) -> "Blurred":
         return Blurred(self.value[..., steps], self.size[..., steps], self.error[..., steps], self.denominator)
 
+    @property
+    def steps(self) -> int:
+        return int(self.size.shape[-1])
+
+    def arranged(self, change: Callable[[Any], Any]) -> "Blurred":
+        """With its numbers moved, repeated or picked."""
+        return Blurred(change(self.value), change(self.size), change(self.error), self.denominator)
+
+    def spread(self, *shape: int) -> "Blurred":
+        """Repeated along whichever of these last axes it lacks."""
+        return self.arranged(lambda x: np.broadcast_to(x, np.broadcast_shapes(x.shape, shape)))
+
+    def given(self, is_known: Any) -> "Blurred":
+        """It may have no value elsewhere."""
+        error = np.where(is_known, self.error, np.nan)
+        return self.spread(*error.shape)._replace(error=error)
+
     def stands(self, relation: str) -> tuple[Any, Any]:
         """Where it certainly stands in this relation to 0, and where it certainly does not."""
         clear, positive = self.size > self.error * _MARGIN, self.value > 0
@@ -47,12 +64,14 @@ class Blurred(NamedTuple):
 
 
 def joined(*parts: Blurred) -> Blurred:
+    if len(leading := {part.size.shape[:-1] for part in parts}) > 1:
+        parts = tuple(part.spread(*np.broadcast_shapes(*leading), part.steps) for part in parts)
     value, size, error, denominators = zip(*parts, strict=True)
     return Blurred(np.concatenate(value, -1), np.concatenate(size, -1), np.concatenate(error, -1), lcm(*denominators))
 
 
 def where(chosen: Any, a: Blurred, b: Blurred) -> Blurred:
-    if chosen.all() and a.size.shape[-1] == len(chosen):
+    if chosen.all() and a.steps == len(chosen):
         return a
     value, size, error = (np.where(chosen, *pair) for pair in zip(a[:3], b[:3], strict=True))
     return Blurred(value, size, error, _common(a, b))
@@ -84,6 +103,8 @@ class Rules:
             "neg": lambda a: a._replace(value=-a.value),
             "min": partial(_extreme, np.minimum),
             "max": partial(_extreme, np.maximum),
+            "if": _choice,
+            **{f"{relation} 0": partial(self._truth, relation) for relation in TRUE_ORDERS},
             # These two have no slope at 0, where data often lie.
             "abs": lambda a: a._replace(value=abs(a.value)),
             "sqrt": lambda a: blurred(arithmetic.sqrt(abs(a.value)), a.error / np.sqrt(_at_least_its_error(a))),
@@ -112,6 +133,10 @@ class Rules:
         true, false = condition.stands(relation)
         inside = ~false if self.is_lenient and relation in ("<=", ">=") else true
         return series._replace(error=np.where(inside, series.error, np.nan))
+
+    def _truth(self, relation: str, gap: Blurred) -> Blurred:
+        true, false = gap.stands(relation)
+        return self.exact(true.astype(int)).given(true | false)
 
     def _power(self, a: Blurred, b: Blurred) -> Blurred:
         value, is_whole = a.value**b.value, (b.error == 0) & (b.size % 1 == 0)
@@ -144,6 +169,12 @@ class Rules:
 
 def of_product(a: Blurred, b: Blurred) -> Any:
     return a.size * b.error + (b.size + b.error) * a.error
+
+
+def _choice(condition: Blurred, a: Blurred, b: Blurred) -> Blurred:
+    """Only the branch that is taken needs a value, but it must be certain which that is."""
+    value, size, error = (np.where(condition.size > 1 / 2, *pair) for pair in zip(a[:3], b[:3], strict=True))
+    return Blurred(value, size, error, _common(a, b)).given(condition.error < 1 / 2)
 
 
 def _extreme(pick: np.ufunc, a: Blurred, b: Blurred) -> Blurred:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from lemmacheck.language.algebra import linear
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.laws import domain, meaning
-from lemmacheck.language.tree import Call, Expr, Name, Number, Reduce, call, number
+from lemmacheck.language.tree import AND, RELATIONS, Call, Expr, Name, Number, Reduce, call, number
 from lemmacheck.trusted.judge.evaluation import never_negative
 
 Offsets = Mapping[str, int]
@@ -40,6 +40,7 @@ class Program:
     def __init__(self, functions: Container[str]) -> None:
         self.functions = functions
         self.operations: dict[Operation, int] = {}
+        self.width = 1  # the most numbers in one step of one series
 
     def series(self, node: Expr, offsets: Offsets) -> int:
         """The place of the node's series. That has a value only where the node has one."""
@@ -54,6 +55,10 @@ class Program:
                 return self._combined("*", [self.series(base, offsets)] * int(value))
             case Call("min" | "max" as function, args):
                 return self._combined(function, [self.series(arg, offsets) for arg in args])
+            case Call(relation, (a, b)) if relation in RELATIONS and a.kind.is_scalar:
+                return self.place(f"{relation} 0", self.series(call("-", a, b), offsets))
+            case Call(function, truths) if function == AND:
+                return self._combined("min", [self.series(truth, offsets) for truth in truths])
             case Call(function) if function in self.functions:
                 return self._call(node, offsets)
         raise Unsupported

@@ -45,7 +45,7 @@ class Stream:
                 case _ if name in _RUNNING:
                     result = self._running(place, clock >= detail, args[0], *_RUNNING[name])
                 case _:
-                    result = rules.functions[name](*args)
+                    result = rules.functions[name](*args, *detail or ())
             series.append(result)
         return series
 

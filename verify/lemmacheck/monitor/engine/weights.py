@@ -52,6 +52,8 @@ def weighted(node: Reduce, moving: frozenset[str]) -> Iterator[Weighted]:
         for part in _factors(summand):
             if part.free.isdisjoint(moving - {index}):
                 term.append(part)
+            elif not part.kind.is_scalar:  # matrices do not commute
+                raise Unsupported
             else:
                 factor.append(_tidied(substitute(part, {index: node.over.hi})))
                 ratio += [_ratio(part, index, moving)] if index in part.free else []
@@ -83,6 +85,6 @@ def _ratio(weight: Expr, index: str, moving: frozenset[str]) -> Expr:
 
 def _tidied(node: Expr) -> Expr:
     """With t - (t - i) as i. Only plain names may cancel, since anything else might have no value."""
-    if all(isinstance(term, Name | Number) for _, term in signed_terms(node)):
+    if node.kind.is_scalar and all(isinstance(term, Name | Number) for _, term in signed_terms(node)):
         return from_linear(*linear(node))
     return map_children(node, _tidied)

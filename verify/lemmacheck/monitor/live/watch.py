@@ -12,7 +12,7 @@ import numpy as np
 from lemmacheck.files.claims import claim_files, read_drafts
 from lemmacheck.files.papers import bundled_paper
 from lemmacheck.language.claim import Claim, Draft, check
-from lemmacheck.language.errors import InputError, suggest
+from lemmacheck.language.errors import InputError, note, suggest
 from lemmacheck.monitor.engine.program import Unsupported
 from lemmacheck.monitor.engine.stream import Stream
 from lemmacheck.monitor.live.claims import RunProgram
@@ -43,6 +43,12 @@ class Watch:
             if not 0 < bound < inf:
                 raise ValueError(f"{name} must be a positive number, not {bound}")
         self._drafts, claims = _bundled() if files is None else _read(map(Path, files))
+        for id in (id for id in only or self._drafts if files is not None and _has_own_objects(self._drafts.get(id))):
+            message = f'Watch: claim "{id}" has vectors or other objects of its own, which a solve does not supply'
+            advice = "Record your run in arrays, and give them to lemmacheck.check as `data`."
+            if only:
+                raise InputError(f"{message}\n    {advice}")
+            note(f"{message}. It is not checked. {advice}")
         for id in only:
             if id not in claims:
                 raise InputError(f'--only: no claim "{id}" is about a run\n    {suggest(id, claims, "check its id.")}')
@@ -92,8 +98,11 @@ class _Checker:
         program = RunProgram(self.rules.functions, {*self.constants, "G0", "a vertex", "a loss"})
         self.followed: list[tuple[Claim, list[Tally]]] = []
         for claim in claims:
-            with suppress(Unsupported):
+            try:
                 self.followed.append((claim, list(map(Tally, program.add(claim.statement)))))
+            except Unsupported:
+                if claim.statement.functions & {"integral", "series"}:
+                    note(f'Watch: claim "{claim.id}" has an integral or a series, so it is not checked along the run.')
         self.operations = list(program.operations)
 
     def add(self, steps: Step) -> None:
@@ -120,6 +129,12 @@ class _Checker:
 def _needs_exact_operator(claim: Claim) -> bool:
     names = VOCABULARIES[claim.statement.setting or ""].computed
     return "F" in names and "sigma" not in names
+
+
+def _has_own_objects(draft: Draft | None) -> bool:
+    with suppress(InputError):  # a claim that is not about a run need not be sound to be passed over
+        return draft is not None and not draft.about and check(draft, VOCABULARIES).statement.has_objects
+    return False
 
 
 def _known_fault(drafts: Mapping[str, Draft], id: str) -> str | None:

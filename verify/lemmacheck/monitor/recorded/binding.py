@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -12,8 +13,9 @@ from lemmacheck.files.columns import Column, Data
 from lemmacheck.files.headings import as_name
 from lemmacheck.language.claim import Claim
 from lemmacheck.language.errors import InputError, note
-from lemmacheck.language.statement import Input, Statement, Value, Variable
+from lemmacheck.language.statement import Bounds, Input, Statement, Value, Variable
 from lemmacheck.language.tree import Kind, Name, fresh
+from lemmacheck.monitor.engine.axes import RANKS
 from lemmacheck.monitor.recorded.cells import Cells, Rows
 from lemmacheck.monitor.recorded.numbering import compare_numbering, first_index, starting_at
 from lemmacheck.trusted.judge.evaluation import Evaluation
@@ -35,27 +37,37 @@ class Binding:
     rows: Rows  # those that are read. The last step ends at the last of them
     is_rowwise: bool
     skipped: int  # rows that have no value for it
+    width: int = 1  # the work of reading a row, against that of a row of a few numbers
+
+    def is_column(self, variable: Variable) -> bool:
+        """In a claim about single rows, it has a value in each."""
+        value = self.whole[variable.name]
+        return isinstance(value, Cells) and value.rows.ndim > RANKS.get(variable.kind, 0)
 
     def input(self, step: int) -> Input:
+        variables = self.claim.statement.variables
         if self.is_rowwise:
-            values = {n: v[step - 1] if isinstance(v, Cells) else v for n, v in self.whole.items()}
-            return {v.name: _typed(v, values[v.name]) for v in self.claim.statement.variables}
-        input = {name: step if name == self.index else value for name, value in self.whole.items()}
-        spans = _spans(self.claim.statement, input)
-        return {name: v.cut(len(spans[name])) if isinstance(v, Cells) else v for name, v in input.items()}
+            values = {v: self.whole[v.name] for v in variables}
+            return {v.name: _typed(v, value[step - 1] if self.is_column(v) else value) for v, value in values.items()}
+        input: dict[str, Any] = {name: step if name == self.index else value for name, value in self.whole.items()}
+        spans = spans_of(self.claim.statement, input)
+        return input | {v.name: input[v.name].cut(len(spans[v.name]), len(v.shape) - 1) for v in variables if v.bounds}
 
     def row(self, step: int) -> int:
         return int(self.rows[step - self.steps.stop])
 
 
 def bind(claim: Claim, data: Data) -> Binding:
-    binder = _Binder(claim, data)
-    if claim.statement.setting:
-        raise binder.error("is about a setting, which makes its own runs", "Declare its sequences under `vars`.")
+    binder = Binder(claim, data)
     binder.check_namesakes()
     if not any(variable.bounds for variable in claim.statement.variables):
         return binder.each_row()
-    return (binder if claim.draft.file else _Binder(binder.from_the_first_row(), data)).prefixes(claim)
+    return (binder if claim.draft.file else Binder(binder.from_the_first_row(), data)).prefixes(claim)
+
+
+def fault(source: str, claim: Claim, cause: str, advice: str) -> InputError:
+    subject = f'claim "{claim.id}"' if claim.draft.file else "the inequality"
+    return InputError(f"{source}: {subject} {cause}\n    {advice}")
 
 
 def columns_read(statement: Statement, data: Data) -> set[str]:
@@ -64,11 +76,11 @@ def columns_read(statement: Statement, data: Data) -> set[str]:
     return {variable.name for variable in statement.variables if variable.name in names & data.columns.keys()}
 
 
-class _Binder:
+class Binder:
     def __init__(self, claim: Claim, data: Data) -> None:
         self.claim, self.statement, self.data = claim, claim.statement, data
         self.sequences = [variable for variable in self.statement.variables if variable.bounds]
-        self.fixed, self.is_log = _fixed(self.statement), data.lines is not None
+        self.fixed, self.is_log = fixed_values(self.statement), data.lines is not None
 
     def check_namesakes(self) -> None:
         """Headings that a formula takes for something else."""
@@ -106,10 +118,14 @@ class _Binder:
 
     def from_the_first_row(self) -> Claim:
         """Guessed bounds reach only as far as the claim reads. But loss[100] is not meant to be the first row."""
-        far = {v.name: 10**10 for v in self.statement.variables if v.kind is Kind.INT}
+        rows = self._rows({v.name: self._column(v) for v in self.sequences})
+        return starting_at(self.claim, self._starts(rows), self.data)
+
+    def _starts(self, rows: Rows) -> dict[str, int]:
+        far = {v.name: 10**10 for v in self.statement.variables if v.kind is Kind.INT and not v.bounds}
         spans = self._spans(far | {name: int(self.fixed[name]) for name in far if name in self.fixed})
-        first = first_index(self.statement, self.data, self._rows({v.name: self._column(v) for v in self.sequences}))
-        return starting_at(self.claim, {name: min(first, span.start) for name, span in spans.items()}, self.data)
+        first = first_index(self.statement, self.data, rows)
+        return {name: min(first, span.start) for name, span in spans.items()}
 
     def prefixes(self, written: Claim) -> Binding:
         columns = {variable.name: self._column(variable) for variable in self.sequences}
@@ -128,8 +144,7 @@ class _Binder:
         return Binding(self.claim, whole, length or fresh("row", whole), steps, rows, False, skipped)
 
     def error(self, cause: str, advice: str) -> InputError:
-        subject = f'claim "{self.claim.id}"' if self.claim.draft.file else "the inequality"
-        return InputError(f"{self.data.name}: {subject} {cause}\n    {advice}")
+        return fault(self.data.name, self.claim, cause, advice)
 
     def _length_variable(self) -> str | None:
         """The integer that the number of rows determines. Any other needs a value of its own."""
@@ -179,7 +194,7 @@ class _Binder:
         for at in np.flatnonzero(unused)[:1]:
             place = f"{self.data.name}, {self.data.place(rows[at])}"
             note(f"{place}: `{name}` is not read there, since that row holds index {first + at}.")
-        return cells.checked()
+        return self._whole(next(v for v in self.sequences if v.name == name), cells.checked())
 
     def _apart(self, names: Sequence[str], cause: str) -> InputError:
         advice = "Record them in the same rows, or merge the rows of each step: in pandas, groupby('step').first()."
@@ -201,8 +216,13 @@ class _Binder:
 
     def _numbers(self, variable: Variable) -> Cells:
         column = self._column(variable)
-        cells = Cells(column, np.flatnonzero(~column.gaps), self.fixed.get(variable.name)).checked()
-        for position in cells.unlike(np.rint(column.values[cells.rows]), 1) if variable.kind is Kind.INT else ():
+        return self._whole(
+            variable, Cells(column, np.flatnonzero(~column.gaps), self.fixed.get(variable.name)).checked()
+        )
+
+    def _whole(self, variable: Variable, cells: Cells) -> Cells:
+        """They are integers, if the variable is one."""
+        for position in cells.unlike(np.rint(cells.column.values[cells.rows]), 1) if variable.kind is Kind.INT else ():
             self._fitting(variable, cells[position])
         return cells
 
@@ -214,9 +234,15 @@ class _Binder:
         return _typed(variable, value)
 
     def _column(self, variable: Variable) -> Column:
+        if len(shape := (column := self._array(variable)).shape) > 1:
+            cause = f"needs one number or a flat list for `{variable.name}`, and finds {' × '.join(map(str, shape))}"
+            raise self.error(cause, f'For a vector at each step, declare {variable.name} = "vector[1..n]".')
+        return column
+
+    def _array(self, variable: Variable) -> Column:
         if (name := variable.name) in self.data.columns:
             return self.data.columns[name]
-        may_be_constant = not variable.bounds and columns_read(self.statement, self.data)
+        may_be_constant = variable.kind.is_scalar and not variable.bounds and columns_read(self.statement, self.data)
         constant = f"\n    If it is a constant, give its value: --given '{name} = VALUE'." if may_be_constant else ""
         taken = [v.name for v in self.statement.variables if v.name in self.data.columns]
         others = " `--only` picks other claims." if self.claim.draft.file else ""
@@ -224,23 +250,25 @@ class _Binder:
 
     def _spans(self, input: Input) -> dict[str, range]:
         try:
-            return _spans(self.statement, input)
+            return spans_of(self.statement, input)
         except NoValue as fault:
             raise self.error(f"has bounds without a value: {fault}", "Declare real[1..n].") from None
 
 
-def _spans(statement: Statement, input: Input) -> dict[str, range]:
+def spans_of(statement: Statement, input: Input, bounds: Mapping[str, Bounds] | None = None) -> dict[str, range]:
+    """By default, those of the last index of each sequence."""
     evaluation = Evaluation(statement, {v.name: input.get(v.name, ()) for v in statement.variables}, _REALS)
+    bounds = bounds or {v.name: v.bounds for v in statement.variables if v.bounds}
     with _REALS.arithmetic.working():
-        return {v.name: evaluation.span(*v.bounds) for v in statement.variables if v.bounds}
+        return {name: evaluation.span(*ends) for name, ends in bounds.items()}
 
 
-def _fixed(statement: Statement) -> dict[str, Fraction]:
+def fixed_values(statement: Statement) -> dict[str, Fraction]:
     """The variables that a hypothesis sets to a rational constant."""
     equations = [link for link in statement.hypotheses if link.relation == "=" and not link.ranges]
     fixed, evaluation = {}, Evaluation(statement, {v.name: Fraction(0) for v in statement.variables}, _REALS)
     for side, other in (pair for link in equations for pair in ((link.left, link.right), (link.right, link.left))):
-        if isinstance(side, Name) and not other.free:
+        if isinstance(side, Name) and side.kind.is_scalar and not other.free:
             with suppress(NoValue), _REALS.arithmetic.working():
                 if isinstance(value := evaluation.value(other)(), fmpq):
                     fixed[side.name] = Fraction(int(value.p), int(value.q))

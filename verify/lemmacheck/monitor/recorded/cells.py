@@ -1,6 +1,7 @@
-"""Some rows of a column, as the value of a sequence."""
+"""Some rows of a column, as the value of a sequence, a vector or a matrix."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
@@ -19,10 +20,11 @@ from lemmacheck.monitor.engine.allowances import EPSILON, Blurred, Rules
 Rows = NDArray[np.intp]
 
 
-class Cells(tuple[Fraction, ...]):
+class Cells(tuple[Any, ...]):
     """A tuple whose elements are worked out when they are read, since a report shows only a few of a million.
 
-    A cell that equals `fixed`, the value that a hypothesis gives, is not rounded.
+    `rows` has an axis for each level of the tuple. A cell that equals `fixed`, the value that a hypothesis gives,
+    is not rounded.
     """
 
     column: Column
@@ -41,10 +43,14 @@ class Cells(tuple[Fraction, ...]):
         return len(self.rows)
 
     def __getitem__(self, position: Any) -> Any:
-        rows = self.rows[position].tolist()
-        return tuple(map(self._cell, rows)) if isinstance(position, slice) else self._cell(rows)
+        if isinstance(position, slice):
+            return tuple(Cells(self.column, self.rows[position], self.fixed))
+        rows = self.rows[position]
+        return Cells(self.column, rows) if rows.ndim else self._cell(int(rows))
 
-    def __iter__(self) -> Iterator[Fraction]:
+    def __iter__(self) -> Iterator[Any]:
+        if self.rows.ndim > 1:
+            return (Cells(self.column, rows) for rows in self.rows)
         return map(self._cell, self.rows.tolist())
 
     def __eq__(self, other: object) -> bool:
@@ -66,7 +72,16 @@ class Cells(tuple[Fraction, ...]):
         return repr(self[:])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return tuple, (tuple(map(Fraction, self)),)
+        return tuple, (self.plain(),)
+
+    def plain(self) -> tuple[Any, ...]:
+        return tuple(part.plain() if isinstance(part, Cells) else Fraction(part) for part in self)
+
+    def spelled(self) -> list[Any] | None:
+        """For JSON, if there is a quick way: a million exact fractions would take half a minute."""
+        if self.rows.ndim < 2 or not self.column.are_shortest:
+            return None
+        return list(np.vectorize(repr, [object])(self.column.values[self.rows]).tolist())
 
     def checked(self) -> "Cells":
         """Or else the error of the first that is no number."""
@@ -88,20 +103,20 @@ class Cells(tuple[Fraction, ...]):
         ours = map(self.column.texts.__getitem__, self.rows[positions].tolist())
         return np.fromiter(map(eq, ours, map(other.column.texts.__getitem__, other.rows[theirs].tolist())), bool)
 
-    def cut(self, length: int) -> "Cells":
-        return Cells(self.column, self.rows[:length], self.fixed)
+    def cut(self, length: int, axis: int = 0) -> "Cells":
+        return Cells(self.column, self.rows[(slice(None),) * axis + (slice(length),)], self.fixed)
 
-    def rationals(self, positions: slice) -> list[fmpq]:
-        """Short decimals are found from their floats, which is far quicker than from their text."""
-        rows = self.rows[positions]
+    def rationals(self, rows: Rows) -> list[fmpq]:
+        """At these rows of the column. Decimals are found from their floats, which is far quicker than from text."""
         values, denominator = self.column.values[rows], self._denominator(rows)
         if 0 < denominator <= 10**22 and abs(values).max() * denominator < 2**50:
             return [fmpq(top, denominator) for top in np.rint(values * float(denominator)).astype(int).tolist()]
-        return [fmpq(cell.numerator, cell.denominator) for cell in self[positions]]
+        if self.column.are_shortest:
+            return [fmpq(*Decimal(repr(value)).as_integer_ratio()) for value in values.tolist()]
+        return [fmpq(cell.numerator, cell.denominator) for cell in map(self._cell, rows.tolist())]
 
-    def series(self, positions: Rows, rules: Rules, is_meant: bool) -> Blurred:
-        """As they were printed, or with room for what the program may have meant."""
-        rows = self.rows[positions]
+    def series(self, rows: Rows, rules: Rules, is_meant: bool) -> Blurred:
+        """At these rows of the column: as they were printed, or with room for what the program may have meant."""
         values, rounding = self.column.values[rows], self.column.rounding[rows]
         if is_meant and rounding.any():
             return rules.blurred(values, np.where(values == self._nearest_fixed, 0, rounding))

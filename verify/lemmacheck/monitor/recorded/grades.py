@@ -12,16 +12,17 @@ import numpy as np
 
 from lemmacheck.language.algebra import ONE
 from lemmacheck.language.statement import Link, Statement, Variable
-from lemmacheck.language.tree import Element, Expr, Kind, Name, Range, call, substitute
+from lemmacheck.language.tree import Element, Expr, Kind, Name, Range, substitute
 from lemmacheck.monitor.engine.allowances import UNDERFLOW
 from lemmacheck.monitor.engine.program import Unsupported
 from lemmacheck.monitor.recorded.binding import Binding
-from lemmacheck.monitor.recorded.cells import Cells
 from lemmacheck.monitor.recorded.exactly import TERMS_PER_ROW, Reader, Widened
 from lemmacheck.monitor.recorded.floats import Floats
+from lemmacheck.monitor.recorded.sides import compared, estimated, speaking, time_first
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.judge import FIRST_BITS
 from lemmacheck.trusted.judge.reading import Finding
+from lemmacheck.trusted.judge.reals import NoValue
 
 Progress = Callable[[float], None]
 
@@ -67,7 +68,9 @@ class Grader:
 
     def __init__(self, binding: Binding) -> None:
         self.binding, self.rows = binding, len(binding.rows)
-        self.statement = _along_rows(binding) if binding.is_rowwise else binding.claim.statement
+        self.statement = _along_rows(binding) if binding.is_rowwise else time_first(binding.claim.statement)
+        self.is_exhausted = False  # the judge's work reached its limit, and not through sums that start afresh
+        self.few = _FEW // binding.width
         self.is_shared = not binding.is_rowwise or not any(binding.index in p.free for p in self.statement.pieces)
         self.printed = Floats(self.reader(PRINTED, binding.steps[-1]))
 
@@ -82,11 +85,14 @@ class Grader:
     def graded(self, instances: Instances, wanted: Any, is_link: bool, progress: Progress) -> Graded:
         """Only the instances that are `wanted` are put to the judge."""
         count, binding = len(instances.span), self.binding
-        found = Graded(np.full(count, Grade.UNKNOWN, np.int8), np.full(count, nan), np.full(count, nan))
-        asked = np.ones(count, bool)
-        if self.is_shared and not instances.link.ranges:
-            with suppress(Unsupported):
+        found, asked = _ungraded(count), np.ones(count, bool)
+        if self.is_shared:
+            try:
                 self._screen(instances, found, asked, progress)
+            except Unsupported:
+                if self.printed.has_axes and instances.clock == binding.index and not binding.is_rowwise:
+                    with suppress(Unsupported, NoValue):
+                        self._screen_the_whole(instances.link, found, asked)
         positions = np.flatnonzero(asked & wanted)
         if not len(positions):
             return found
@@ -99,10 +105,10 @@ class Grader:
 
     def _screen(self, instances: Instances, found: Graded, asked: Any, progress: Progress) -> None:
         link, index, span, at = instances
-        gap, errors = call("-", link.left, link.right), np.full(len(span), nan)
-        done = slice(0, 0)
-        for left, right, difference in self.printed.along([link.left, link.right, gap], at, index, span):
-            done = slice(done.stop, done.stop + len(left.size))
+        sides, errors, done = compared(link), np.full(len(span), nan), slice(0, 0)
+        for block in self.printed.along(sides, at, index, span, link.ranges):
+            left, right, difference = speaking(link.relation, *block)
+            done = slice(done.stop, done.stop + left.steps)
             true, false = difference.stands(link.relation)
             found.grades[done] = np.where(true, Grade.TRUE, np.where(false, Grade.FALSE, Grade.UNKNOWN))
             for side, series in zip(found[1:], (left, right), strict=True):
@@ -114,17 +120,35 @@ class Grader:
             copies = self.printed.copies(link.left, link.right, at, index, span, tied)
             found.grades[copies], asked[copies] = Grade.TRUE, False
         span, done = span[: np.flatnonzero(asked).max(initial=-1) + 1], slice(0, 0)
-        for (difference,) in self.meant.along([gap], at, index, span) if span else ():
-            done = slice(done.stop, done.stop + len(difference.size))
+        if self.printed.has_axes:  # another coordinate may speak now, so the two errors cannot be compared
+            errors[np.isfinite(errors)] = 0
+        for block in self.meant.along(sides[-1:], at, index, span, link.ranges) if span else ():
+            (difference,) = speaking(link.relation, *block)
+            done = slice(done.stop, done.stop + difference.steps)
             grades, error, (size, room) = found.grades[done], errors[done], difference[1:3]
             blurred = (grades == Grade.FALSE) & ~difference.stands(link.relation)[1]
             close = (grades == Grade.UNKNOWN) & (room > 1.25 * error) & np.isfinite(room)
             # Balls may show that rounding explains less than the floats allow, and early on that is cheap to ask.
             is_plain = ((size < room - 2 * error) | (room > 2**20 * error)) & (room > UNDERFLOW**0.5)
-            is_plain &= np.isfinite(room) & ((size < room / 8) | (np.arange(done.start, done.stop) > _FEW // 2))
+            is_plain &= np.isfinite(room) & ((size < room / 8) | (np.arange(done.start, done.stop) > self.few // 2))
             asked[done] &= (grades == Grade.UNKNOWN) | (blurred & ~is_plain)
             grades[blurred], grades[close] = Grade.BLURRED, Grade.CLOSE
             progress((1 + done.stop / len(span)) / 4)
+
+    def _screen_the_whole(self, link: Link, found: Graded, asked: Any) -> None:
+        """With the length fixed, floats can do sums that start afresh at each prefix. The judge is slow on arrays."""
+        over, *inner = link.ranges or [Range("no index", ONE, ONE)]
+        span = self.printed.evaluation.span(over.lo, over.hi)
+        if not 0 < span.stop - span.start <= self.rows:
+            return
+        each, doubts = _ungraded(len(span)), np.ones(len(span), bool)
+        self._screen(Instances(replace(link, ranges=tuple(inner)), over.index, span, {}), each, doubts, lambda _: None)
+        if not doubts.any():
+            smaller, larger = each[1:][:: -1 if link.relation in (">", ">=") else 1]
+            at = np.lexsort((smaller - larger, np.where(larger > 0, smaller / larger, -np.inf)))[-1]
+            found.grades[-1], found.left[-1], found.right[-1], asked[-1] = *(array[at] for array in each), False
+        elif np.isfinite(each.left + each.right).all() and (false := np.flatnonzero(each.grades == Grade.FALSE)).size:
+            found.grades[-1], found.left[-1], found.right[-1], asked[-1] = *(array[false[0]] for array in each), False
 
     def _ask(
         self, instances: Instances, positions: Any, found: Graded, wanted: Any, is_link: bool, progress: Progress
@@ -142,10 +166,11 @@ class Grader:
             if count % 1000 == 0:
                 progress(count / len(positions))
             guess = int(grades[position])
-            if guess == Grade.CLOSE and judged > _FEW and position > first_failure and (is_link or instances.at):
+            if guess == Grade.CLOSE and judged > self.few and position > first_failure and (is_link or instances.at):
                 continue  # there is a failure already, and this one could be no worse
-            earned = TERMS_PER_ROW * (min(position, _SAMPLED) + judged) + per_step * (position - count)
-            is_dear = judge.spent > _FREE_TERMS + earned
+            earned = TERMS_PER_ROW * min(position, _SAMPLED) + per_step * (position - count)
+            free = _FREE_TERMS + earned if binding.width == 1 else _FREE_TERMS // binding.width
+            is_dear = judge.spent > free + TERMS_PER_ROW * judged
             if is_dear and (guess == Grade.BLURRED or (is_prefixes and position < len(span) - 1)):
                 grades[position] = Grade.SKIPPED if guess == Grade.UNKNOWN else guess
                 continue
@@ -171,12 +196,14 @@ class _Judge:
         finding, sides = self._read(bits, False, afresh)
         if finding is Finding.UNSETTLED and not self.is_given_up:
             finding, sides = self._read(bits := _FINE_BITS, False, afresh)
-        left, right = (nan if (x := PRINTED.estimate(side)) is None else x for side in sides) if sides else (nan, nan)
+        left, right = estimated(PRINTED, self.instances.link, sides)
         if finding is Finding.SATISFIED:
             return Grade.TRUE, left, right
         if finding is Finding.UNSETTLED:
             return Grade.TIED if left == left and right == right else Grade.UNKNOWN, left, right
         is_sure = self._read(bits, True, afresh)[0] is finding
+        if self.is_given_up and not is_sure:
+            return Grade.UNKNOWN, left, right
         sure, blurred = (Grade.FALSE, Grade.BLURRED) if sides else (Grade.VOID, Grade.BLURRED_VOID)
         return sure if is_sure else blurred, left, right
 
@@ -191,13 +218,18 @@ class _Judge:
         weight = _INSTANCE_TERMS if self.measured else 1
         self.spent += weight * (work.spent - before) * (bits == FIRST_BITS and not is_meant)
         self.is_given_up = work.is_given_up
+        self.grader.is_exhausted |= work.is_exhausted
         return found
+
+
+def _ungraded(count: int) -> Graded:
+    return Graded(np.full(count, Grade.UNKNOWN, np.int8), np.full(count, nan), np.full(count, nan))
 
 
 def _along_rows(binding: Binding) -> Statement:
     """A claim about single rows, with each column as a sequence that is read at the row."""
     statement, row = binding.claim.statement, Name(binding.index, kind=Kind.INT)
-    columns = [variable for variable in statement.variables if isinstance(binding.whole[variable.name], Cells)]
+    columns = [variable for variable in statement.variables if binding.is_column(variable)]
     elements = {variable.name: Element(variable.name, row, kind=variable.kind) for variable in columns}
 
     def read(node: Expr) -> Expr:
@@ -211,7 +243,10 @@ def _along_rows(binding: Binding) -> Statement:
             replace(x, ranges=tuple(map(over, x.ranges)), left=read(x.left), right=read(x.right)) for x in links
         )
 
-    stages = tuple(tuple(replace(p, over=over(p.over), body=read(p.body)) for p in stage) for stage in statement.stages)
+    stages = tuple(
+        tuple(replace(p, over=over(p.over), across=p.across and over(p.across), body=read(p.body)) for p in stage)
+        for stage in statement.stages
+    )
     sequences = (replace(v, bounds=(ONE, row)) if v in columns else v for v in statement.variables)
     variables = Variable(row.name, Kind.INT), *sequences
     return Statement(variables, relations(statement.hypotheses), stages, (), relations(statement.links))

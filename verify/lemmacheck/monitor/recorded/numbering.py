@@ -28,14 +28,22 @@ def first_index(statement: Statement, data: Data, rows: Rows) -> int:
     return int(values[0]) if abs(values[0]) < 10**9 and values[0] % 1 == 0 and (np.diff(values) == 1).all() else 1
 
 
-def starting_at(claim: Claim, starts: Mapping[str, int], data: Data) -> Claim:
-    """A typed claim with other lower bounds, for those values of its integers at which it reads nothing below them."""
+def starting_at(claim: Claim, starts: Mapping[str, int], data: Data, end: Expr | None = None) -> Claim:
+    """A typed claim with other lower bounds, for those values of its integers at which it reads nothing below them.
+
+    With `end`, all its sequences reach that far.
+    """
     draft, bounds = claim.draft, {v.name: v.bounds for v in claim.statement.variables if v.bounds}
-    types = {name: f"real[{starts[name]}..{text(hi)}]" for name, (_, hi) in bounds.items()}
-    guessed, ends = draft.guessed, {hi for _, hi in bounds.values()}
-    for name, kind in types.items():
-        guessed = tuple(line.replace(name + draft.own.vars[name][4:], name + kind[4:]) for line in guessed)
-    given = dict.fromkeys(f"{text(lo)} >= {starts[s]}" for s, (lo, _) in bounds.items() if lo.free and ends != {lo})
+    guessed, ends, types = draft.guessed, {hi for _, hi in bounds.values()}, {}
+    for v in (v for v in claim.statement.variables if v.bounds and has_guessed_bounds(claim, v.name)):
+        across = f"{text(v.across[0])}..{text(v.across[1])}, " if v.across else ""
+        old, new = (
+            draft.own.vars[v.name].removeprefix(v.kind),
+            f"[{across}{starts[v.name]}..{text(end or bounds[v.name][1])}]",
+        )
+        guessed, types[v.name] = tuple(line.replace(v.name + old, v.name + new) for line in guessed), v.kind + new
+    lows = {s: lo for s, (lo, _) in bounds.items() if s in types and (ends != {lo} or len(types) < len(bounds))}
+    given = dict.fromkeys(f"{text(lo)} >= {starts[s]}" for s, lo in lows.items() if lo.free)
     guessed += tuple(f"{condition}, so that every element exists" for condition in given)
     for name in sorted(data.columns.keys() & {name for hi in ends for name in hi.free}):
         is_ahead = all((offset(lo, name) or 0) > 0 for lo, _ in bounds.values())
@@ -46,6 +54,10 @@ def starting_at(claim: Claim, starts: Mapping[str, int], data: Data) -> Claim:
     return check(replace(draft, own=own, guessed=guessed), {})
 
 
+def has_guessed_bounds(claim: Claim, name: str) -> bool:
+    return any(line.startswith(f"{name} is a ") for line in claim.draft.guessed)
+
+
 def compare_numbering(claim: Claim, data: Data, length: str | None, rows: Rows, first: int) -> None:
     """A column that disagrees with the count is refused where the claim computes with that index, and else noted."""
     statement, count = claim.statement, first + np.arange(len(rows))
@@ -54,7 +66,7 @@ def compare_numbering(claim: Claim, data: Data, length: str | None, rows: Rows, 
     for name in sorted((indices | ({*COUNTERS} - own)).intersection(data.columns)):
         column = data.columns[name]
         is_length = name == length and (column.values[~column.gaps] == count[-1]).all()
-        if is_length or (data.lines is None and (len(column) != len(rows) or name not in indices)):
+        if is_length or (data.lines is None and (column.shape != rows.shape or name not in indices)):
             continue
         for at in np.flatnonzero((column.values[rows] != count) & ~np.isnan(column.values[rows]))[:1]:
             place = f"{data.name}, {data.place(rows[at])}: `{name}` is {column.values[rows[at]]:.15g}"

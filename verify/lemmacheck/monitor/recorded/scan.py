@@ -75,6 +75,7 @@ class Scan:
             hypotheses, links = self.grader.statement.hypotheses, self.grader.statement.links
             shares = iter(parts(progress, len(hypotheses) + len(links)))
             ranks = np.zeros(len(self.steps), int)
+            self.breach: tuple[Link, dict[str, int]] | None = None  # a hypothesis that the whole breaks, and where
             for hypothesis in hypotheses:
                 undecided = ~np.isin(_OBSTACLES[ranks], (Grade.FALSE, Grade.SKIPPED))
                 ranks = np.maximum(ranks, self._obstacle(hypothesis, undecided, next(shares)))
@@ -86,7 +87,12 @@ class Scan:
 
     def _obstacle(self, link: Link, wanted: Any, progress: Progress) -> Any:
         found, newest = self._graded(link, wanted, False, progress)
-        return _RANKS[found.grades] if newest is None else _so_far(_RANKS[found.grades], 0)[newest]
+        ranks = _RANKS[found.grades] if newest is None else _so_far(_RANKS[found.grades], 0)[newest]
+        if self.breach is None and _OBSTACLES[ranks[-1]] == Grade.FALSE:
+            first = int((found.grades == Grade.FALSE).argmax())
+            each = None if newest is None else self._forall(link, self.binding.steps[-1])
+            self.breach = link, {each.clock: each.span[first]} if each else {}
+        return ranks
 
     def _track(self, link: Link, progress: Progress) -> Track:
         found, newest = self._graded(link, self.allowed, True, progress)
@@ -104,7 +110,8 @@ class Scan:
             grades, points, speakers = _so_far(grades, Grade.TRUE)[newest], points._replace(at=self.steps), points.at
             instances = instances.part(slice(newest[self.allowed].max(initial=0)))
         read = self.allowed & (grades != Grade.SKIPPED)
-        if link.ranges and newest is None and read.any() and not self.binding.is_rowwise:
+        is_too_dear = self.binding.width > 1 and grades[-1] == Grade.UNKNOWN
+        if link.ranges and newest is None and read.any() and not self.binding.is_rowwise and not is_too_dear:
             instances = self._along_forall(link, int(self.steps[read][-1]))
         steps = {
             outcome: self.steps[(read & np.isin(grades, kinds)) | np.isin(self.obstacles, _EXCLUDING.get(outcome, []))]
@@ -168,11 +175,11 @@ def _so_far(values: Any, of_none: Any) -> Any:
 
 
 def _speakers(grades: Any, points: Points, link: Link) -> Any:
-    """Among the first k instances: the first that fails, or else the tightest; and -1 among none."""
+    """Among the first k: the first that fails, beyond rounding if any does, or else the tightest; -1 among none."""
     excess = (points.left - points.right) * (-1 if link.relation in (">", ">=") else 1)
     keys = np.empty(len(grades), complex)  # these are ordered by their real parts, and then by the imaginary
     is_true = grades <= Grade.CLOSE
     keys.real = np.where(is_true, np.nan_to_num(points.ratio, nan=-np.inf), np.inf)
-    keys.imag = np.where(is_true, np.nan_to_num(excess, nan=-np.inf), grades > Grade.FALSE)
+    keys.imag = np.where(is_true, np.nan_to_num(excess, nan=-np.inf), np.minimum(grades, Grade.UNKNOWN))
     is_record = keys > _so_far(keys, complex(-np.inf, -np.inf))[:-1]
     return _so_far(np.where(is_record, np.arange(len(keys)), -1), -1)

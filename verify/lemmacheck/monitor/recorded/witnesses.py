@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from lemmacheck.language.statement import Input, Link, Statement, Value
-from lemmacheck.language.tree import Range, number
+from lemmacheck.monitor.recorded.cells import Cells
 from lemmacheck.monitor.recorded.exactly import SHORT, Reader
 from lemmacheck.monitor.recorded.grades import PRINTED
 from lemmacheck.monitor.recorded.scan import Outcome, Scan
@@ -23,7 +23,7 @@ class Witnesses:
     def __init__(self, scan: Scan, position: int) -> None:
         self.scan, self.binding, self.position, self.track = scan, scan.binding, position, scan.tracks[position]
         self.statement = scan.binding.claim.statement
-        self.link = self.statement.links[position]
+        self.link = (self.statement if self.binding.is_rowwise else scan.grader.statement).links[position]
 
     def certified(self, outcome: Outcome) -> tuple[int, Example] | None:
         """A prefix was read inside the whole. Cut off from it, it may turn out to have no value."""
@@ -61,8 +61,18 @@ class Witnesses:
         return None if np.isnan(at) else int(at)
 
     def _judged(self, step: int) -> Reading:
+        """The instance that the judge names is the first to fail as printed, and rounding may explain that one."""
         if self._length(step) <= SHORT:
-            return judge(self.statement, self._input(step))[self.position]
+            reading, at = judge(self.statement, self._input(step))[self.position], self.speaker(step)
+            if (
+                reading.finding is not Finding.VIOLATED
+                or at is None
+                or dict(reading.at)[self.link.ranges[0].index] == at
+            ):
+                return reading
+            link = self.link.only_at({self.link.ranges[0].index: at})
+            (own,) = judge(replace(self.statement, links=(link,)), self._input(step))
+            return own if own.finding is Finding.VIOLATED else reading
         statement: Statement = replace(self.statement, links=(self._narrowed(step),))
         with PRINTED.arithmetic.working():
             return Reader(statement, self._input(step), PRINTED, self._length(step)).readings()[0]
@@ -71,8 +81,7 @@ class Witnesses:
         """In a long prefix the judge reads just the instance that matters, since each may have a sum of its own."""
         if self._length(step) <= SHORT or (at := self.speaker(step)) is None:
             return self.link
-        over, *others = self.link.ranges
-        return replace(self.link, ranges=(Range(over.index, number(at), number(at)), *others))
+        return self.link.only_at({self.link.ranges[0].index: at})
 
     def _in_floats(self, step: int) -> Example | None:
         point = self.track.points.part(self.track.points.at.searchsorted(step))
@@ -87,12 +96,14 @@ class Witnesses:
         return Example(self._input(step), Reading(finding, at, *sides, ratio, float(slack), admitted=True))
 
     def _length(self, step: int) -> int:
-        return 1 if self.binding.is_rowwise else len(self.binding.rows) - (self.binding.steps[-1] - step)
+        """In rows of a few numbers."""
+        binding = self.binding
+        return binding.width * (1 if binding.is_rowwise else len(binding.rows) - (binding.steps[-1] - step))
 
     def _input(self, step: int) -> Input:
-        def plain(value: Value) -> Value:
-            if isinstance(value, tuple):
-                return value if len(value) > _LONG else tuple(map(Fraction, value))
+        def plain(value: Cells | int | Fraction) -> Value:
+            if isinstance(value, Cells):
+                return value if value.rows.size > _LONG else value.plain()
             return value if type(value) is int else Fraction(value)
 
         return {name: plain(value) for name, value in self.binding.input(step).items()}
