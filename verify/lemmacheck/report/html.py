@@ -21,7 +21,7 @@ from lemmacheck.report.scales import figure, ratio_figure
 from lemmacheck.report.standing import Standing, is_in_doubt, tally
 from lemmacheck.report.steps import Steps
 from lemmacheck.report.terminal import covered, grouped
-from lemmacheck.report.witness.account import account
+from lemmacheck.report.witness.account import account, has_account
 from lemmacheck.report.witness.pictures import pictures
 from lemmacheck.results import Audit, Result, Verdict
 from lemmacheck.settings.catalogue import VOCABULARIES
@@ -104,7 +104,13 @@ def _environment() -> Environment:
     environment.globals.update(signs=_SIGNS, meanings=_MEANINGS, fault_classes=FAULTS, tally=tally)
     environment.globals.update(typeset=typeset, examples=examples, plots=plots, tightness=tightness)
     environment.globals.update(
-        slack=slack, proofmap=proofmap, covered=covered, account=account, pictures=pictures, PATH=PATH
+        slack=slack,
+        proofmap=proofmap,
+        covered=covered,
+        account=account,
+        has_account=has_account,
+        pictures=pictures,
+        PATH=PATH,
     )
     environment.filters.update(anchor=_anchor, command=_command, counted=_counted, grouped=grouped)
     environment.filters.update(figure=figure, ratio=ratio_figure, prose=typeset.prose)
