@@ -62,6 +62,7 @@ def parse(text):
     """A range `i=lo..hi` becomes the set `{i}` followed by its two ends, and a `forall` without one is `every`."""
     text = re.sub(r"forall\(([\w, ]+)(?::| in) ", r"every([\1], ", text).replace("if(", "if_(").replace(" |", ",")
     text = re.sub(r"(\w+)=", r"{\1}, ", text).replace("..", ", ").replace("^", "**").replace(" = ", " == ")
+    text = re.sub(r"\b\d+(\.\d+(e[-+]?\d+)?|e[-+]?\d+)", r"'\g<0>'", text)  # a float would lose digits
     return ast.parse(text, mode="eval").body
 
 
@@ -157,7 +158,7 @@ class Run:
     def value(self, node, local):
         match node:
             case ast.Constant(number):
-                return Fraction(number if isinstance(number, int) else repr(number))
+                return Fraction(number)
             case ast.Name(name) if name in local or name in self.names:
                 meaning = local[name] if name in local else self.names[name]
                 return self.value(*meaning) if isinstance(meaning, tuple) else meaning
