@@ -56,7 +56,7 @@ _WEAKER = {"strongly_convex(f, mu)": "convex(f)", "cocoercive(F, s)": "monotone(
 
 def draw(seed):
     random = Random(f"objects {seed}")
-    (family,) = random.choices([_theorem, _spoilt, _wild, _gradient], [25, 45, 20, 10])
+    (family,) = random.choices([_theorem, _spoilt, _wild, _gradient, _bound, _recurrent], [20, 35, 15, 7, 15, 8])
     return replace(declared(family(random)), id=f"objects-{seed}")
 
 
@@ -104,6 +104,50 @@ def _wild(random):
     relation = random.choice(["=", "!="] if kind == "V" else RELATIONS)
     given = random.sample(_HYPOTHESES, random.randint(0, 3)) + ["convex(h)"] * ("prox" in left + right)
     return Written(f"{left} {relation} {random.choice([left, right, right, '0'])}", given=given)
+
+
+def _about(random, kind, name, inner):
+    """A term in which `inner` takes the place of a variable."""
+    while not re.search(rf"\b{name}\b", text := term(random, kind, random.choice([1, 2, 2]), random.random() < 0.5)):
+        pass
+    return re.sub(rf"\b{name}\b", inner, text)
+
+
+def _bound(random):
+    """A name is bound by a `forall`, a property, an integral or a series, under `given` or under `show`."""
+    relation, other, let = random.choice(RELATIONS), term(random, "C", random.choice([0, 1])), []
+    match random.choice(["every", "every", "real", "function", "operator", "limit"]):
+        case "every":
+            text = (
+                f"forall(u{random.choice([': vector', ' in K'])}, {_about(random, 'C', 'x', 'u')} {relation} {other})"
+            )
+        case "real":
+            text = f"forall(r: real, {_about(random, 'C', 'c', 'r')} {relation} {other})"
+        case "function":
+            text = random.choice(
+                ["convex(G)", "smooth(G, L)", "lipschitz(G, L)", "minimises(z, G)", "minimises(z, G, K)"]
+            )
+            let = [f"G(u) = {_about(random, 'C', 'x', 'u')}"]
+        case "operator":
+            text = random.choice(["monotone(G)", "lipschitz(G, L)", "cocoercive(G, s)", "resolvent(G, y, 1) != z"])
+            let = [f"G(u) = u + {_about(random, 'V', 'x', 'u')}"]
+        case _:
+            form = random.choice(["integral(r=0..1, @)", "integral(r=-1..s^2, @)", "sum(r=1..inf, @/4^r)"])
+            text = f"{form.replace('@', _about(random, 'C', 'c', 'r'))} {relation} {other}"
+    given = random.sample(_HYPOTHESES, random.randint(0, 1)) + ["convex(h)"] * ("prox" in " ".join([text, *let]))
+    is_shown = random.random() < 0.4
+    return Written(text if is_shown else "dot(x, y) <= c", given=given + [text] * (not is_shown), let=let)
+
+
+def _recurrent(random):
+    name = random.choice(["S", "S", "xs", "Xs"])
+    step = f"{_about(random, 'V', 'x', f'{name}[t-1]')}{random.choice(['', '/sqrt(t + 1)', ' + zeta[t]'])}"
+    size = random.choice(["norm(@[T])^2", "E(@[T][1])", "E(dot(@[T], y) | T-1)", "max(t=0..T, @[t][1])"])
+    claim = Written(f"{size.replace('@', name)} {random.choice(RELATIONS)} {term(random, 'C', 1)}")
+    given = ["T >= 1", *random.sample(_HYPOTHESES, random.randint(0, 1)), *["convex(h)"] * ("prox" in step)]
+    if name == "S":
+        return replace(claim, given=given, let=["S[0] = x", f"S[t=1..T] = {step}"])
+    return replace(claim, given=[*given, f"forall(t=1..T, {name}[t] = {step})"])
 
 
 def differentiable(random, depth):

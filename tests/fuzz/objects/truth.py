@@ -182,13 +182,15 @@ class Trier(World):
         )
 
     def _minimises(self, x, f, K="vector"):
-        if isinstance(K, Set) and not same(K.project(x), x):
+        is_inside = not isinstance(K, Set) or same(K.project(x), x)
+        if not (is_inside or self.is_showing):
             return False
         if isinstance(f, Table) and not self.is_showing:
             return f.is_least_at(x)
         near = (u for step in (TINY, _GRID[-3]) for (v,) in self._sample(K, 1) for u in [x + step * minus(v, x)])
         points = chain((u for (u,) in self._sample(K, 1)), near if is_exact(*x) else ())
-        return self._survives(lambda u=u: order(f.value(x), f.value(u)) <= 0 for u in points)
+        survives = self._survives(lambda u=u: order(f.value(x), f.value(u)) <= 0 for u in points)
+        return is_inside and survives
 
     def _columns(self):
         """Each random element of `vars`, on all paths."""

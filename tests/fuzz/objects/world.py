@@ -125,6 +125,7 @@ class World(Run):
 
     def element(self, name, key):
         family = self.families[name]
+        key = key if "random" in self.claim.vars.get(name, "random") else (0, *key[1:])
         if isinstance(later := family.get(key), Later):
             family[key] = ...
             with self.changed(path=key[0], shift=None):
@@ -301,7 +302,7 @@ class World(Run):
         if name == "sum":
             first = whole(self.value(args[1], local))
             head, tail = (list(map(term, range(first + k, first + k + 20))) for k in (0, 20))
-            if max(abs(x) for each in tail[10:] for x in np.ravel(each)) > 1e-8:
+            if any(abs(x) > 1e-8 for each in tail[10:] for x in np.ravel(each)):
                 raise Unclear
             return times(total(head + tail), MP.one)
         lo, hi = (
