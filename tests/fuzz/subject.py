@@ -4,10 +4,12 @@ import json
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from lemmacheck.audit import proving, verdict
+from lemmacheck.audit import certificates, proving, verdict
 from lemmacheck.files.inline.draft import inline_draft
 from lemmacheck.language.claim import Context, Draft, check
 from lemmacheck.language.errors import InputError as InputError
@@ -15,7 +17,7 @@ from lemmacheck.language.values import input_json
 from lemmacheck.language.witnesses import read_input
 from lemmacheck.prove import prover, solver
 from lemmacheck.prove.proof import Premise, Proof
-from lemmacheck.report import data, terminal
+from lemmacheck.report import data, html, terminal
 from lemmacheck.results import Audit, Budget
 from lemmacheck.search import portfolio
 from lemmacheck.search.shrink.witness import Shrinker
@@ -105,6 +107,15 @@ def audited(claim, premises, seed):
     document = json.loads(data.audit_json(Audit("fuzz", (result,), Budget(seed), ())))
     assert document["claims"][0]["verdict"] == result.verdict
     return result
+
+
+def publish(result, seed):
+    """Write its page, and replay its certificate."""
+    assert result.claim.id in html.page(Audit("fuzz", (result,), Budget(seed), ()))
+    if result.verdict in ("refuted", "undefined"):
+        with TemporaryDirectory() as folder:
+            (path := Path(folder, "certificate.json")).write_text(data.certificate_json(result), encoding="utf-8")
+            assert [replay.objection for replay in certificates.recheck(path)] == [""]
 
 
 def is_proved_blindly(claim, link, premises):

@@ -27,6 +27,7 @@ def examine(written, trial):
     for each, findings in judged:
         _compare(written, each, findings - {"unsettled"}, trial)
     result = subject.audited(claim, (), trial.seed)
+    subject.publish(result, trial.seed)
     trial.tally.append(str(result.verdict))
     for link in result.links:
         if link.verdict in _FALSE:

@@ -18,6 +18,7 @@ from .shapes import PROPERTIES, TINY, Map, Set, Table, Unlisted, margins, number
 from .world import PROBABILITIES, Later, World
 
 PRESUMED = "true on the sample"
+_SHORT = Fraction(1, 3)
 _GRID = [Fraction(text) for text in (0, 0, 0, 1, 1, -1, -1, 2, -2, "1/2", "-1/2", "3/2", "-3/2", 3, -3, "1/3", 40, -40)]
 
 
@@ -136,9 +137,10 @@ class Trier(World):
     def _pairs(self):
         yield from permutations([u for u in self.shown if np.ndim(u)], 2)
         yield from pairwise(list(self.visited.values())[:8])
-        random = Random(0)
+        random, across = Random(0), array([Fraction((-1) ** j, j + 3) for j in range(self.dim)])
+        yield from ((across * (k - 1), across * (k + 1)) for k in range(-7, 8))  # a kink may lie anywhere
         for point in islice(self._points(random), self.effort):
-            step = array([Fraction(random.randint(-4, 4)) for _ in point]) * random.choice([TINY, TINY, _GRID[-3], 9])
+            step = array([Fraction(random.randint(-4, 4)) for _ in point]) * random.choice([TINY, TINY, _SHORT, 9])
             yield from ((point - step, point + step), (point, point + step))
 
     def _survives(self, checks):
@@ -187,7 +189,7 @@ class Trier(World):
             return False
         if isinstance(f, Table) and not self.is_showing:
             return f.is_least_at(x)
-        near = (u for step in (TINY, _GRID[-3]) for (v,) in self._sample(K, 1) for u in [x + step * minus(v, x)])
+        near = (u for step in (TINY, _SHORT) for (v,) in self._sample(K, 1) for u in [x + step * minus(v, x)])
         points = chain((u for (u,) in self._sample(K, 1)), near if is_exact(*x) else ())
         survives = self._survives(lambda u=u: order(f.value(x), f.value(u)) <= 0 for u in points)
         return is_inside and survives
