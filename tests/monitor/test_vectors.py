@@ -7,6 +7,8 @@ import pytest
 
 from lemmacheck import InputError, InputWarning, check
 from lemmacheck.monitor.recorded import exactly
+from lemmacheck.report.html import page
+from lemmacheck.results import Audit, Budget
 
 RUN = {"T": "int", "s": "real", "x": "vector[0..T]", "g": "vector[0..T-1]", "f": "real[0..T]"}
 PATH = {"T": "int", "x": "vector[1..T]"}
@@ -142,6 +144,12 @@ def test_a_claim_without_sequences_is_checked_on_each_row(on):
     assert on({"u": X[1], "v": [1, 1], "c": 14}, "dot(u, v) <= c", variables).tightness == 0.5
 
 
+def test_floats_alone_follow_a_gradient_and_a_recurrence(on, monkeypatch):
+    monkeypatch.setattr(exactly, "MAX_OPERATIONS", 500)
+    let = ["F(u) = sum(j=1..dim, log(1 + u[j]^2))/2", "m[0] = 0", "m[t=1..T] = m[t-1]/2 + grad(F, x[t])"]
+    assert on(descent(steps=50), "forall(t=1..T, norm(m[t], inf) <= 1)", RUN, let=let).verdict == "held"
+
+
 def test_the_judge_gives_up_on_too_many_ties(on, monkeypatch):
     data, show = descent(steps=50), "forall(t=0..T-1, dot(x[t], g[t]) = dot(g[t], x[t]))"
     assert on(data, show, RUN).verdict == "held"
@@ -237,6 +245,13 @@ def test_among_other_claims_one_about_a_function_is_passed_over(write_claims, tm
     with pytest.warns(InputWarning, match='"other" has the function `f`.*not checked'):
         (result,) = check(file, data={"iterates": X}, columns={"x": "iterates"})
     assert (result.id, result.verdict, result.tightness) == ("own", "held", 1)
+
+
+@pytest.mark.parametrize("dim", [2, 120])
+def test_a_report_shows_a_run_of_any_size(on, dim):
+    data = {"x": descent(steps=100, dim=dim)["x"][::-1]}
+    result = on(data, "norm(m[T]) <= 10^6", PATH, let=["m[0] = 0", "m[t=1..T] = m[t-1] + x[t]"])
+    assert "<svg" in page(Audit("A run", (result,), Budget(), ("check",)))
 
 
 def test_the_command_writes_json_a_page_and_a_certificate(lemmacheck, write_claims, tmp_path):

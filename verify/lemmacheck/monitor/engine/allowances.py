@@ -103,6 +103,7 @@ class Rules:
             "neg": lambda a: a._replace(value=-a.value),
             "min": partial(_extreme, np.minimum),
             "max": partial(_extreme, np.maximum),
+            "0 times": lambda a: self.exact([0]).given(np.isfinite(a.error)),
             "if": _choice,
             **{f"{relation} 0": partial(self._truth, relation) for relation in TRUE_ORDERS},
             # These two have no slope at 0, where data often lie.

@@ -53,6 +53,8 @@ class Program:
                 return self.reduction(node, offsets)
             case Call("^", (base, Number(value))) if value in range(1, 9):
                 return self._combined("*", [self.series(base, offsets)] * int(value))
+            case Call("*", (Number(value), factor)) if value == 0:  # as `grad` asks whether a function has a value
+                return self.place("0 times", self.series(factor, offsets))
             case Call("min" | "max" as function, args):
                 return self._combined(function, [self.series(arg, offsets) for arg in args])
             case Call(relation, (a, b)) if relation in RELATIONS and a.kind.is_scalar:

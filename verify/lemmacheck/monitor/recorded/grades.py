@@ -161,16 +161,14 @@ class Grader:
         reads_the_end = binding.index in instances.link.free and instances.clock != binding.index
         judge = _Judge(self, instances, binding.steps[-1] if reads_the_end else last, is_link)
         failing = np.flatnonzero(wanted & np.isin(grades, (Grade.BLURRED, Grade.FALSE)))
-        first_failure, judged, per_step = int(failing.min(initial=len(span))), 0, len(self.statement.ranges)
+        first_failure, judged = int(failing.min(initial=len(span))), 0
         for count, position in enumerate(positions.tolist()):
             if count % 1000 == 0:
                 progress(count / len(positions))
             guess = int(grades[position])
             if guess == Grade.CLOSE and judged > self.few and position > first_failure and (is_link or instances.at):
                 continue  # there is a failure already, and this one could be no worse
-            earned = TERMS_PER_ROW * min(position, _SAMPLED) + per_step * (position - count)
-            free = _FREE_TERMS + earned if binding.width == 1 else _FREE_TERMS // binding.width
-            is_dear = judge.spent > free + TERMS_PER_ROW * judged
+            is_dear = judge.spent > self._affordable(position, position - count, judged)
             if is_dear and (guess == Grade.BLURRED or (is_prefixes and position < len(span) - 1)):
                 grades[position] = Grade.SKIPPED if guess == Grade.UNKNOWN else guess
                 continue
@@ -180,6 +178,13 @@ class Grader:
                 first_failure = min(first_failure, position)
             if judge.is_given_up and not is_prefixes:
                 return
+
+    def _affordable(self, position: int, unasked: int, judged: int) -> int:
+        """Terms, by this instance. On arrays each is so dear that only the running sums may go on."""
+        per_step, width = len(self.statement.ranges), self.binding.width
+        if width > 1:
+            return _FREE_TERMS // width + max(per_step, TERMS_PER_ROW // width) * judged
+        return _FREE_TERMS + TERMS_PER_ROW * (min(position, _SAMPLED) + judged) + per_step * unasked
 
 
 class _Judge:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from lemmacheck.trusted.judge.reading import Example, Finding, Reading
 
 _OFFERED = 4  # instances to the judge, since the shortest prefixes may lack an element that the claim names
 _LONG = 10_000  # rows, beyond which an example that proves nothing is not worked out again
+_PLAIN = 20_000  # numbers, up to which a report computes with an input
 
 
 class Witnesses:
@@ -61,21 +63,20 @@ class Witnesses:
         return None if np.isnan(at) else int(at)
 
     def _judged(self, step: int) -> Reading:
-        """The instance that the judge names is the first to fail as printed, and rounding may explain that one."""
         if self._length(step) <= SHORT:
-            reading, at = judge(self.statement, self._input(step))[self.position], self.speaker(step)
-            if (
-                reading.finding is not Finding.VIOLATED
-                or at is None
-                or dict(reading.at)[self.link.ranges[0].index] == at
-            ):
-                return reading
-            link = self.link.only_at({self.link.ranges[0].index: at})
-            (own,) = judge(replace(self.statement, links=(link,)), self._input(step))
-            return own if own.finding is Finding.VIOLATED else reading
+            return self._judged_in_full(self._input(step, inf), self.speaker(step))
         statement: Statement = replace(self.statement, links=(self._narrowed(step),))
         with PRINTED.arithmetic.working():
             return Reader(statement, self._input(step), PRINTED, self._length(step)).readings()[0]
+
+    def _judged_in_full(self, input: Input, speaker: int | None) -> Reading:
+        """The judge names the first instance that fails as printed, but rounding may explain that one."""
+        reading = judge(self.statement, input)[self.position]
+        at = {} if speaker is None else {self.link.ranges[0].index: speaker}
+        if reading.finding is not Finding.VIOLATED or at.items() <= dict(reading.at).items():
+            return reading
+        (own,) = judge(replace(self.statement, links=(self.link.only_at(at),)), input)
+        return own if own.finding is Finding.VIOLATED else reading
 
     def _narrowed(self, step: int) -> Link:
         """In a long prefix the judge reads just the instance that matters, since each may have a sum of its own."""
@@ -100,10 +101,12 @@ class Witnesses:
         binding = self.binding
         return binding.width * (1 if binding.is_rowwise else len(binding.rows) - (binding.steps[-1] - step))
 
-    def _input(self, step: int) -> Input:
+    def _input(self, step: int, most: float = _PLAIN) -> Input:
+        """An array of more than `most` numbers is worked out only where it is read."""
+
         def plain(value: Cells | int | Fraction) -> Value:
             if isinstance(value, Cells):
-                return value if value.rows.size > _LONG else value.plain()
+                return value if value.rows.size > most else value.plain()
             return value if type(value) is int else Fraction(value)
 
         return {name: plain(value) for name, value in self.binding.input(step).items()}
