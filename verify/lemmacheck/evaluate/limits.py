@@ -54,12 +54,12 @@ def limit(evaluation: Evaluating, node: Call, frame: Frame, shaken: bool) -> Arr
     outer = {name: at for name, at in frame.indices.items() if name in function.free}
     infinite: dict[Expr, Array] = {INFINITY: constant(np.inf), call("neg", INFINITY): constant(-np.inf)}
     values = [infinite[end] if end in infinite else evaluation.steady(end, frame) for end in ends]
-    rows, judging = max(len(at) for at in (*values, *outer.values())), evaluation.work.judging
+    rows, judging = max(at.shape[-2] for at in (*values, *outer.values())), evaluation.work.judging
 
     def term(points: Array) -> Array:
         evaluation.reserve(len(points) * rows)
-        everywhere = {**outer, function.parameter.name: points}
-        indices = {name: _flat(at, len(points), rows) for name, at in everywhere.items()}
+        indices = {name: _flat(at[..., None, :, :], len(points), rows) for name, at in outer.items()}
+        indices[function.parameter.name] = _flat(points, len(points), rows)
         found = evaluation.value(function.body, Frame(indices))
         evaluation.work.add(cost.QUADRATURE, len(points) * rows * found.shape[1])
         return np.broadcast_to(found, (len(points) * rows, found.shape[1])).reshape(len(points), rows, -1)
@@ -74,7 +74,8 @@ def limit(evaluation: Evaluating, node: Call, frame: Frame, shaken: bool) -> Arr
 
 
 def _flat(at: Array, count: int, rows: int) -> Array:
-    return np.broadcast_to(at, (count, rows, at.shape[-1])).reshape(count * rows, -1)
+    front, width = at.shape[:-3], at.shape[-1]
+    return np.broadcast_to(at, (*front, count, rows, width)).reshape(*front, count * rows, width)
 
 
 def _jumps(function: Lambda) -> bool:
