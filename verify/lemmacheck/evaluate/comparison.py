@@ -6,7 +6,7 @@ from lemmacheck.evaluate.batch import BatchEvaluation
 from lemmacheck.evaluate.floats import Array, Frame
 from lemmacheck.evaluate.linear import asymmetry, eigenvalues, magnitude, norm
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Kind, Number, Reduce
+from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Number, Reduce
 
 
 def compared(evaluation: BatchEvaluation, link: Link, frame: Frame) -> tuple[Array, Array]:
@@ -43,6 +43,8 @@ def _size(evaluation: BatchEvaluation, node: Expr, frame: Frame, powers: bool) -
             return np.asarray(size(base) ** float(exponent))
         case Reduce("sum", over, body):
             return evaluation.fold("sum", over, body.free, lambda at: size(body, at), frame)
+        case Call("integral" | "series" as form, (*ends, Lambda(variable, body))):
+            return np.abs(evaluation.value(Call(form, (*ends, Lambda(variable, Call("abs", (body,))))), frame))
         case Call("dot", (left, right)) if not evaluation.statement.setting:
             return norm(np.abs(evaluation.value(left, frame))) * norm(np.abs(evaluation.value(right, frame)))
     return np.abs(evaluation.value(node, frame))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial, reduce
+from itertools import pairwise
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -13,14 +14,14 @@ from lemmacheck.trusted.judge.exact import ONE, ZERO, Exact, Real
 from lemmacheck.trusted.judge.limits.expansions import Expansions
 from lemmacheck.trusted.judge.limits.jets import Jets
 from lemmacheck.trusted.judge.limits.pieces import Integrand, Stretch, enclose
-from lemmacheck.trusted.judge.limits.wide import Wide
+from lemmacheck.trusted.judge.limits.wide import Wide, varies
 from lemmacheck.trusted.judge.reals import RING, NoValue, Undefined, Unsettled
 
 MAX_GOAL = 160  # bits of a result; below that, half of those of the numbers
 
-_MAX_BITS = 4096
+_MAX_BITS = 768
 _ROUGH_BITS = 32  # for a whole piece at once, where an inner integral need not be known well
-_INNER_PARTS = 4
+_INNER_CUTS = 24
 _INFINITE: dict[Expr, int] = {INFINITY: 1, call("neg", INFINITY): -1}
 
 Thunk = Callable[[], Any]
@@ -120,11 +121,19 @@ def _inner_integral(evaluation: Any, node: Call, function: Lambda) -> Thunk:
         list(map(evaluation.value, node.args[:2])),
     )
 
+    def between(lo: Any, length: Any, cuts: int) -> Any:
+        try:
+            return times(length, reals.mean(partial(f, plus(lo, times(length, arb(0).union(1))))))
+        except Unsettled:
+            if not cuts:
+                raise
+        half = times(length, ONE / 2)
+        return plus(between(lo, half, cuts - 1), between(plus(lo, half), half, cuts - 1))
+
     def integral() -> Any:
         lo, hi = (end() for end in ends)
-        step = times(minus(hi, lo), ONE / _INNER_PARTS)
-        parts = (plus(lo, times(step, arb(n).union(n + 1))) for n in range(_INNER_PARTS))
-        return times(step, reduce(plus, (reals.mean(partial(f, part)) for part in parts)))
+        stops = [lo, *(reals.near(end) for end in (lo, hi) if varies(end)), hi]
+        return reduce(plus, (between(a, minus(b, a), _INNER_CUTS) for a, b in pairwise(stops)))
 
     return integral
 

@@ -62,6 +62,9 @@ class Jets(Wide):
         finally:
             self._may_guess = before
 
+    def near(self, value: Any) -> Any:
+        return values(value).mid()
+
     def _sign(self, value: Any) -> int | None:
         jet = series(value)
         if (sign := self.base.compare(jet[0], ZERO)) is not None or not self._may_guess:
@@ -77,6 +80,8 @@ class Jets(Wide):
         return self._guesses[key]
 
     def _rough(self, ball: arb) -> Any:
+        if not self._may_guess:  # an inner integral finds its kinks better by itself
+            raise Unsettled("it may have a kink")
         self._is_smooth = False
         return arb_series([self.base.accept(ball)])
 

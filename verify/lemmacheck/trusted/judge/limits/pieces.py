@@ -23,7 +23,8 @@ from lemmacheck.trusted.judge.limits.jets import Jets, X, series
 from lemmacheck.trusted.judge.reals import NoValue, Unsettled
 
 _BLOCK = 64  # terms that are simply added
-_PIECES, _CALLS = 10, 4  # the most work: for each bit of the goal, and for its square
+_PIECES = 10  # the most, for each bit of the goal
+_MAX_CALLS = 40_000
 
 
 class Integrand(NamedTuple):
@@ -65,20 +66,31 @@ def enclose(f: Integrand, stretches: list[Stretch], goal: int, calls: Iterator[i
     """It aims for `goal` bits of the integral of the absolute value. `calls` counts the work, also of inner ones."""
     heap: list[tuple[arb, int, Piece]] = []
     enclosed = heap.copy()  # the last cutting in which every piece had a bound
-    order, tolerance, first_call = count(), arb(0), next(calls)
+    order, tolerance, allowance = count(), arb(0), min(4 * goal**2, _MAX_CALLS)
+    last_call = next(calls) + allowance
     while True:
         for piece in (_bound(f, stretch) for stretch in stretches):
-            tolerance = max(tolerance, (arb(0 if piece.value is None else piece.value) / 2**goal).abs_lower())
+            tolerance = max(tolerance, (_magnitude(f, piece) / 2**goal).abs_lower())
             heappush(heap, (-piece.error, -next(order), piece))
         if (error := heap[0][2].error).is_finite():
             enclosed = heap.copy()
-        if error <= tolerance or len(heap) > _PIECES * goal or next(calls) - first_call > _CALLS * goal**2:
+        if error <= tolerance or len(heap) > _PIECES * goal or next(calls) > last_call:
             break
         stretches = _cut(heappop(heap)[2].stretch, f.is_sum)
     if not enclosed:
         raise Unsettled("no bound on it was found")
-    tolerance, last_call = max(tolerance, enclosed[0][2].error / 100), first_call + 10 * _CALLS * goal**2
+    tolerance, last_call = max(tolerance, enclosed[0][2].error / 100), last_call + 10 * allowance
     return sum(_value(f, piece, tolerance) if next(calls) < last_call else piece.value for _, _, piece in enclosed)
+
+
+def _magnitude(f: Integrand, piece: Piece) -> arb:
+    """A guess, which errs towards 0."""
+    if piece.value is None or abs(piece.value) > 0 or len(piece.errors) == 1:
+        return arb(0 if piece.value is None else piece.value)
+    with suppress(NoValue):
+        centre, _, mass = _extent(f, piece.stretch)
+        return max(arb(0), (abs(mass * arb(f.at_point(centre))) - piece.error).lower())
+    return arb(0)
 
 
 def _cut(stretch: Stretch, is_sum: bool) -> list[Stretch]:

@@ -45,6 +45,10 @@ class Wide:
         """What is computed from a ball, in a form that also holds its mean over the ball."""
         raise NotImplementedError
 
+    def near(self, value: Any) -> Any:
+        """Where to cut an inner integral that ends there, so that the part whose ends move is short."""
+        return value
+
     def _sign(self, value: Any) -> int | None:
         raise NotImplementedError
 
