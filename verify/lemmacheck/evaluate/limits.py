@@ -190,11 +190,14 @@ def _series(f: Sampled, lo: Array, jumps: bool, shaken: bool) -> Array:
         k = start - 0.5 + (distance := length * np.exp(x))
         if not is_jagged.any():
             return np.asarray(f(k) * distance)
-        k = np.where(is_jagged, start + 2 * np.floor(distance / 2), k)  # in pairs
-        return np.asarray((f(k) + f(k + is_jagged)) / 2 * distance)
+        # The straight lines between the sums of pairs of terms.
+        pairs, part = np.divmod(distance / 2, 1)
+        weights = (1 - part, 1 - part, part, part)
+        values = (w * f(np.where(is_jagged, start + 2 * pairs + n, k)) for n, w in enumerate(weights))
+        return np.asarray(sum(values) / 2 * distance)
 
     scale = np.abs(terms).sum(axis=0)
     tail = _over_the_line(density, constant(30), _EDGES[-1] - np.log(length), shaken, scale)
-    correction = np.where(is_jagged, 0, np.einsum("n,nrc->rc", _END_CORRECTION, terms[-6:]))
+    correction = np.where(is_jagged, (terms[count] + terms[count + 1]) / 2, np.einsum("n,nrc->rc", _END_CORRECTION, terms[-6:]))
     has_vanished = np.isnan(tail) & (np.abs(terms[-2:]).sum(axis=0) <= 1e-17 * scale)
     return np.asarray(terms[:count].sum(axis=0) + correction + np.where(has_vanished, 0, tail))

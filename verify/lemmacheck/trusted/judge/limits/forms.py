@@ -10,6 +10,7 @@ from flint import arb, ctx, fmpq
 
 from lemmacheck.language.kinds import INFINITY
 from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Name, call, map_children, number, substitute, walk
+from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.trusted.judge.exact import ONE, ZERO, Exact, Real
 from lemmacheck.trusted.judge.limits.expansions import Expansions
 from lemmacheck.trusted.judge.limits.jets import Jets
@@ -32,7 +33,7 @@ _exact = cache(Exact)  # without sharing, which would keep every ball
 def compiled_limit(evaluation: Any, node: Call) -> Thunk:
     function, reals = node.args[-1], evaluation.reals
     assert isinstance(function, Lambda)
-    if evaluation.statement.setting and _reads_setting(function):
+    if evaluation.statement.setting and _reads_setting(function, evaluation.statement.setting):
         return partial(_refuse, "its variable may not stand inside the vectors or the means of a setting")
     if isinstance(reals, Exact):
         return (
@@ -49,9 +50,10 @@ def _refuse(cause: str) -> None:
     raise Unsettled(cause)
 
 
-def _reads_setting(function: Lambda) -> bool:
+def _reads_setting(function: Lambda, setting: str) -> bool:
+    own = {"E", *VOCABULARIES[setting].computed}
     varying = (node for node in walk(function.body) if function.parameter.name in node.free)
-    return any(n.kind.fits(Kind.VECTOR) or (isinstance(n, Call) and n.function == "E") for n in varying)
+    return any(n.kind.fits(Kind.VECTOR) or (isinstance(n, Call) and n.function in own) for n in varying)
 
 
 def _rounded(value: Thunk, reals: Any) -> Any:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
-from itertools import count, pairwise
+from itertools import count
 from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq, fmpq_poly
@@ -23,7 +23,7 @@ from lemmacheck.trusted.judge.limits.jets import Jets, X, series
 from lemmacheck.trusted.judge.reals import NoValue, Unsettled
 
 _BLOCK = 64  # terms that are simply added
-_PIECES = 10  # the most, for each bit of the goal
+_PIECES = 10  # the most pieces, and octaves, for each bit of the goal
 _MAX_CALLS = 40_000
 
 
@@ -74,9 +74,11 @@ def enclose(f: Integrand, stretches: list[Stretch], goal: int, calls: Iterator[i
             heappush(heap, (-piece.error, -next(order), piece))
         if (error := heap[0][2].error).is_finite():
             enclosed = heap.copy()
-        if error <= tolerance or len(heap) > _PIECES * goal or next(calls) > last_call:
+        worst = heappop(heap)[2].stretch
+        octaves = (worst.start if worst.stop is None else worst.stop).height_bits()
+        if error <= tolerance or max(len(heap), octaves) > _PIECES * goal or next(calls) > last_call:
             break
-        stretches = _cut(heappop(heap)[2].stretch, f.is_sum)
+        stretches = _cut(worst, f.is_sum)
     if not enclosed:
         raise Unsettled("no bound on it was found")
     tolerance, last_call = max(tolerance, enclosed[0][2].error / 100), last_call + 10 * allowance
@@ -94,20 +96,18 @@ def _magnitude(f: Integrand, piece: Piece) -> arb:
 
 
 def _cut(stretch: Stretch, is_sum: bool) -> list[Stretch]:
-    """Towards an end, in ever more octaves at once. The last of the parts is looked at first."""
+    """Towards an end, by ever more octaves at once. The last of the parts is looked at first."""
     start, stop = stretch.start, stretch.stop
     if stretch.far_end is not None:
         half = replace(stretch, stop=ONE / 2, far_end=None)
         return [half, replace(half, origin=stretch.far_end, step=-stretch.step)]
-    if stop is None and start == 0:
-        edges = [ZERO, fmpq(_BLOCK if is_sum else 1), None]
-    elif stop is None:
-        edges = [*(start * 2**n for n in range(3 + start.height_bits() // 4)), None]
+    if stop is None:
+        middle = start * 2 ** (2 + start.height_bits() // 3) if start > 0 else fmpq(_BLOCK if is_sum else 1)
     elif start == 0:
-        edges = [ZERO, *(stop / 2**n for n in reversed(range(2 + stop.height_bits() // 4)))]
+        middle = stop / 2 ** (1 + stop.height_bits() // 3)
     else:
-        edges = [start, (start + stop) / 2, stop]
-    parts = [replace(stretch, start=a, stop=b) for a, b in pairwise(edges)]
+        middle = start * 2 ** ((stop / start).height_bits() // 2) if stop > 2 * start else (start + stop) / 2
+    parts = [replace(stretch, stop=middle), replace(stretch, start=middle)]
     return parts if stop is None else parts[::-1]
 
 
