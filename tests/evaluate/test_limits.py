@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from flint import arb, ctx, fmpq
 
+from lemmacheck.audit.verdict import audit_claim
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.rounded import Rounded
 from lemmacheck.language.claim import Context, Draft, check
 from lemmacheck.language.witnesses import read_input
+from lemmacheck.results import Budget
 from lemmacheck.search.ledger import is_tie
 from lemmacheck.trusted.judge.deadline import OutOfTime, deadline
 from lemmacheck.trusted.judge.evaluation import Evaluation
@@ -89,6 +91,7 @@ def test_closed_forms(show, lo, hi):
     [
         "sum(k=1..inf, x/k)",
         "sum(k=1..inf, x^k)",
+        "sum(k=1..inf, (k + x)/k^2)",
         "sum(k=1..inf, (-x)^k/k)",
         "sum(k=1..inf, (2*x)^k/k^9)",
         "sum(k=1..inf, 1/(k - 5*x)^2)",
@@ -121,7 +124,7 @@ def test_the_integral_of_a_polynomial_is_exact():
 
 
 def test_an_identity_is_a_tie():
-    assert is_tie(judge(statement_of("sum(k=1..inf, k*x^k) = x/(1 - x)^2"), {"x": Fraction(998, 1000)}, 1)[0])
+    assert is_tie(judge(statement_of("sum(k=1..inf, k*x^k) = x/(1 - x)^2"), {"x": Fraction(998, 1000)}, 2)[0])
 
 
 def test_mpmath_has_the_values_and_none_for_divergence():
@@ -164,6 +167,20 @@ def test_with_objects(show):
     }
     reading = judge(statement, read_input("witness", statement, witness), 1)[0]
     assert is_tie(reading) or reading.finding is Finding.SATISFIED
+
+
+@pytest.mark.parametrize(
+    ("show", "verdict"),
+    [
+        ("sum(k=1..inf, x^k*sqrt(k))*(1 - x)^1.5 <= 0.885", "refuted"),
+        ("integral(s=0..1/x, exp(-s^2)) <= 0.886", "refuted"),
+        ("sum(k=1..inf, 1/k^(3 - 3*x)) >= 1", "undefined"),
+        ("sum(k=1..inf, k*x^k) = x/(1 - x)^2", "held"),
+    ],
+)
+def test_verdicts(show, verdict):
+    claim = check(Draft("claim", show, Context({"x": "real"}, ("0 < x < 1",), ())), {})
+    assert audit_claim(claim, (), Budget()).links[0].verdict == verdict
 
 
 def formula(random, depth):

@@ -119,6 +119,7 @@ def _over_the_line(g: Sampled, below: Array, above: Array, shaken: bool, scale: 
     sides = np.array(np.broadcast_arrays(-np.minimum(edges, below), np.minimum(edges, above)))
     starts, stops = (part.reshape(-1, *sides.shape[2:]) for part in (sides[:, :-1], sides[:, 1:]))
     values = _on_panels(g, starts, stops)
+    values = np.where((values == 0) & (np.abs(starts) >= _EDGES[-2])[:, None], np.nan, values)  # perhaps x/inf
     halves = [_until_overflow(half.reshape(-1, *values.shape[2:])) for half in np.split(values, 2)]
     values = np.reshape(halves, values.shape)
     panels = _panels(values, starts, stops)
@@ -165,7 +166,7 @@ def _until_overflow(values: Array) -> Array:
     is_sound = np.logical_and.accumulate(is_finite, axis=0)
     sizes = np.where(is_sound, np.abs(values), 0)
     last = np.take_along_axis(sizes, np.maximum(is_sound.sum(axis=0, keepdims=True) - 1, 0), axis=0)
-    return np.where(is_sound, values, np.where(last < _NEGLIGIBLE * sizes.max(axis=0), 0, np.nan))
+    return np.where(is_sound, values, np.where(is_sound[0] & (last <= _NEGLIGIBLE * sizes.max(axis=0)), 0, np.nan))
 
 
 def _beyond(g: Sampled, reaches: Array, scale: Array) -> Array:
@@ -198,6 +199,8 @@ def _series(f: Sampled, lo: Array, jumps: bool, shaken: bool) -> Array:
 
     scale = np.abs(terms).sum(axis=0)
     tail = _over_the_line(density, constant(30), _EDGES[-1] - np.log(length), shaken, scale)
-    correction = np.where(is_jagged, (terms[count] + terms[count + 1]) / 2, np.einsum("n,nrc->rc", _END_CORRECTION, terms[-6:]))
+    correction = np.where(
+        is_jagged, (terms[count] + terms[count + 1]) / 2, np.einsum("n,nrc->rc", _END_CORRECTION, terms[-6:])
+    )
     has_vanished = np.isnan(tail) & (np.abs(terms[-2:]).sum(axis=0) <= 1e-17 * scale)
     return np.asarray(terms[:count].sum(axis=0) + correction + np.where(has_vanished, 0, tail))
