@@ -77,7 +77,7 @@ def test_your_paper(follow, checkout):
     ("page", "codes"),
     [
         ("README.md", [1, 0, 0]),
-        ("docs/language.md", [0, 0, 0]),
+        ("docs/language.md", [0, 1, 0, 0]),
         ("docs/settings.md", [0]),
         ("docs/verdicts.md", [1, 0]),
         ("docs/search.md", [1, 0]),
