@@ -158,7 +158,7 @@ class ObjectBatch(SequenceBatch):
             return np.asarray(model.moved(first, *rest))
         packed: Array = model.packed(dict(zip(model.given, (first, *rest), strict=True)))
         self.work.add(cost.MODEL_BUILDING, packed.size)
-        self.work.judging += cost.JUDGE_CELL * (model.cells + 4) * model.dim * packed.shape[-2]
+        self.work.judging += cost.JUDGE_CELL * (model.cells + 2) * model.dim * packed.shape[-2]
         return packed
 
     def excess(self, truth: Expr, frame: Frame) -> Array:

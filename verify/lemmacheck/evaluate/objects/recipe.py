@@ -27,7 +27,7 @@ LEAST = "#least"  # (number) or (number, time): its least value on the paths tha
 FORM, PIECES, LEVEL = "the form", "the pieces", "the level"
 BRANCHES, TREE, ODDS = "the branches", "the tree", "the odds"
 CODES = {
-    FORM: (0, 0, 0, 1, 1, 1, 2),
+    FORM: (0, 0, 0, 1, 1, 2, 2),
     PIECES: (0, 1, 1, 1, 2, 2, 3),
     LEVEL: (0,) * 6 + (1,),
     BRANCHES: (2, 2, 2, 3, 3, 4),

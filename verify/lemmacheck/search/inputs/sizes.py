@@ -23,6 +23,7 @@ from lemmacheck.settings.operators import DRAWS
 Sizes = dict[str, int]
 
 _DRAWS = 48
+_LONG_RUN = 14  # a reach from which only the simpler objects are drawn
 _DIMENSIONS = (1, 1, 1, 2, 2, 2, 2, 3)
 
 
@@ -79,7 +80,7 @@ class SizeSource:
         """A code for a kind of problem is no size: neither the reach nor the liking for short inputs applies to it."""
         codes = {name: rng.choice(values, (1, batch.width)).astype(float) for name, values in self._kinds.items()}
         if PIECES in codes:
-            codes[PIECES] = np.minimum(codes[PIECES], reach)
+            codes[PIECES] = np.minimum(codes[PIECES], reach if reach < _LONG_RUN else rng.integers(0, 3, batch.width))
         tries = [codes | self._dimensions(batch, rng, reach), codes] if self._has_dim else [codes]
         allowed = (self._allowed(replace(batch, values={**batch.values, **each}), work) for each in tries if each)
         return next(filter(None, allowed), [])
@@ -87,7 +88,7 @@ class SizeSource:
     def _dimensions(self, batch: Batch, rng: Generator, reach: float) -> dict[str, Array]:
         """Most errors show in few dimensions. Now and then the dimension is what grows, and the other sizes do not."""
         is_wide = rng.random(batch.width) < (0.15 if self.lengths or FORM in self._kinds else 1)
-        few = np.minimum(rng.choice(_DIMENSIONS, batch.width), reach + 1)
+        few = np.minimum(rng.choice(_DIMENSIONS, batch.width), reach + 1 if reach < _LONG_RUN else rng.integers(1, 3))
         short = {name: np.minimum(batch.values[name], rng.integers(1, 4, batch.width)) for name in self.lengths}
         lengths = {name: np.where(is_wide, short[name], batch.values[name]) for name in short}
         return {DIM.name: np.where(is_wide, batch.values[DIM.name], few), **lengths}

@@ -26,6 +26,9 @@ def sample(hunt: Hunt) -> Steps:
     for reach in REACHES:
         cell = _visit(hunt, reach, spent)
         yield
+        if hunt.statement.has_objects and (cell is None or cell.is_dear):  # other objects may be far cheaper
+            cell = min(filter(None, (cell, _visit(hunt, reach, spent))), key=lambda each: each.judging, default=None)
+            yield
         if cell is None and reach > 20 and hunt.cells:
             break
         if not affordable or (cell and 4 * cell.judging < hunt.meter.allowance) or not hunt.cells:
@@ -80,7 +83,7 @@ def digest(hunt: Hunt, cell: Cell, trial: Trial) -> None:
     hunt.meter.work.add(cost.DIGESTING, rows.size)
     first_violations = (scores.score > 1e-9).argmax(axis=1)  # the simple inputs come first
     hunt.confirm(cell, trial.columns(np.unique(np.concatenate([best.ravel(), first_violations]))))
-    for link in hunt.open:
+    for link in () if hunt.statement.has_objects and cell.is_dear else hunt.open:  # a lack of value shows in small ones
         if hunt.ledger.records[link].undefined is None and (point := _any(hunt, trial, scores.undefined_at[link])):
             hunt.pursue(cell, link, point, Finding.UNDEFINED)
     note_ties(hunt, cell, trial)

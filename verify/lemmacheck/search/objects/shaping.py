@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from lemmacheck.evaluate.objects.models.model import Traits
 from lemmacheck.evaluate.objects.recipe import BELOW, MOVED, OBJECT
-from lemmacheck.language.algebra import ONE, ZERO
+from lemmacheck.language.algebra import ONE, ZERO, linear
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.gradient import gradient
 from lemmacheck.language.kinds import zero
@@ -76,7 +76,7 @@ class Shaping:
             return is_use and getattr(node.children[0], "sequence", "") == self.name
 
         slope = weight(excess, is_target)
-        if slope is None or slope == ZERO or kind in self.moves:
+        if slope is None or linear(slope) == ({}, 0) or kind in self.moves:
             return False
         before = rewritten(excess, lambda n: self._before(kind, n) if getattr(n, "sequence", "") == self.name else None)
         self.moves[kind] = divided(call("neg", before), slope)

@@ -21,5 +21,5 @@ def model(traits: Traits, dim: int, form: int, pieces: int) -> Model:
         return (Rotation if form == 1 else Disc)(traits, dim, 0)
     if traits.kind is Kind.FUNCTION and traits.kinks and form and "mu" in traits.limits:
         most = 3 - traits.is_least if traits.is_solved and dim > 2 else 5 if dim < 4 else 3  # see `best_mixture`
-        return Maximum(traits, dim, min(2 + pieces, most))
+        return Maximum(traits, dim, min(3 - form + pieces, most))
     return Separable(traits, dim, min(pieces + ("G" in traits.limits), 3 if dim == 1 else 2 if dim < 6 else 1))

@@ -33,7 +33,7 @@ class Maximum(Model):
 
     @property
     def cells(self) -> int:
-        return int(self._pieces ** min(2 * self.dim, 5) // 3 + 1)
+        return int(self._pieces ** min(self.dim + 1, 3) // 2 + 1)
 
     @property
     def numbers(self) -> Shapes:

@@ -142,12 +142,15 @@ class Symbolic:
 
 
 def _varies(value: Any) -> bool:
-    return any(map(_varies, value)) if type(value) is tuple else isinstance(value, fmpq_mpoly | Root)
+    return type(value) in (fmpq_mpoly, Root) or (type(value) is tuple and any(map(_varies, value)))
 
 
 def _either(plain: Callable[..., Any], own: Callable[..., Any] | None) -> Callable[..., Any]:
     def operation(*args: Any) -> Any:
-        return own(*args) if own and _varies(args) else plain(*map(_constant, args))
+        for arg in args:
+            if type(arg) is not fmpq and _varies(arg):
+                return own(*args) if own else _constant(arg)
+        return plain(*args)
 
     return operation
 
@@ -168,6 +171,6 @@ def _exact(value: Any) -> Any:
 
 
 def _polynomial(value: Any) -> Any:
-    if not isinstance(value, fmpq | fmpq_mpoly):
+    if type(value) not in (fmpq, fmpq_mpoly):
         raise Unsettled(_TOO_CURVED)
     return value
