@@ -1,7 +1,7 @@
 """The state that the methods share: the best inputs so far at each size, and the way from floats to the judge."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from fractions import Fraction
 from itertools import chain, count
@@ -56,6 +56,7 @@ class Hunt:
         self.tried = self.valid = 0
         self.shrinking: int | None = None  # a link that is violated already, for which a smaller input is wanted
         self.is_oversized = False  # some allowed sizes make an input too long to write down
+        self._keys: dict[Hashable, tuple[int, ...]] = {}
         self._in_vain = 0.0  # spent on judging false alarms
         self._is_ragged = any(real_names(statement) & (over.lo.free | over.hi.free) for over in statement.ranges)
         self._reads_prefixes, self._breadth = reads_prefixes(statement), breadth(*statement.expressions)
@@ -93,12 +94,13 @@ class Hunt:
         key = tuple(sizes[variable.name] for variable in self.plan.sizes)
         if max(map(abs, key), default=0) > _HUGE:
             raise TooLarge
+        if isinstance(self.statement, Recipe):  # codes that give the same objects share a cell
+            key = self._keys.setdefault(layout(self.statement, sizes).signature, key)
         if key not in self.cells:
             genome = Genome(self.plan, sizes)
             self.meter.work.add(cost.GENOME, parts=len(genome.rows))
-            width = np.clip(
-                _NUMBERS // max(20, self._ways(genome) * genome.length, self._breadth, *sizes.values()), 8, 1000
-            )
+            numbers = max(20, self._ways(genome) * genome.length, self._breadth, *sizes.values())
+            width = np.clip(_NUMBERS // numbers, 8, 1000)
             width = min(width, max(1, MAX_CELLS // 4 // max(1, genome.length)))
             smaller = (cell.width for other, cell in self.cells.items() if all(map(int.__le__, other, key)))
             largest = len(sizes) == 1 and not self.sizes.allows({n: k + 1 for n, k in sizes.items()}, self.meter.work)
@@ -109,11 +111,8 @@ class Hunt:
         """About how often a batch repeats each number, for the paths."""
         if isinstance(self.statement, Recipe):
             return 1 + layout(self.statement, genome.sizes).paths // 8
-        return (
-            int(2 ** min(len(genome.spans["coins"]), 20))
-            if "E" in self.statement.functions and self.statement.setting
-            else 1
-        )
+        has_coins = self.statement.setting and "E" in self.statement.functions
+        return int(2 ** min(len(genome.spans["coins"]), 20)) if has_coins else 1
 
     def screen(self, cell: Cell, genes: Array, prefixes_too: bool = True) -> Trial:
         """Score the inputs of these genes, and learn what that costs."""

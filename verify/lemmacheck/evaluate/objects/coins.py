@@ -3,7 +3,7 @@
 A path says how each coin fell. A random element has a value for each way in which the coins that it sees can fall.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from math import inf, log, prod
 from typing import Any, NamedTuple
 
@@ -52,6 +52,10 @@ class Coins:
         self._coins = sorted([*self.draws.values(), *kept], key=lambda coin: coin.time)
         self.paths = prod(coin.sides for coin in self._coins)
         self._falls = np.indices([coin.sides for coin in self._coins]).reshape(len(self._coins), self.paths)
+
+    @property
+    def signature(self) -> Hashable:
+        return tuple(self._coins), self.genes
 
     def alike(self, time: float) -> int:
         """How many neighbouring paths look the same at this time."""

@@ -5,9 +5,9 @@ A list runs through time, so that cutting it short gives a shorter run.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.evaluate.objects.coins import Coins
 from lemmacheck.evaluate.objects.models.choice import model
 from lemmacheck.evaluate.objects.models.model import Model, length
-from lemmacheck.evaluate.objects.recipe import CHANCES, FORM, PIECES, RAW, Recipe, listed
+from lemmacheck.evaluate.objects.recipe import CHANCES, CODES, FORM, LEVEL, PIECES, RAW, Recipe, listed
 from lemmacheck.language.statement import DIM, Variable
 from lemmacheck.language.tree import Call, Element, Expr
 from lemmacheck.trusted.judge.exact import Exact
@@ -80,6 +80,13 @@ class Layout:
         self.coins = Coins(self._integers, sizes, ((v.name, key) for v in branching for key in self._keys(v)))
         self.paths = self.coins.paths
         self.blocks = {name: self._block(source.variable, source.part) for name, source in recipe.sources.items()}
+
+    @cached_property
+    def signature(self) -> Hashable:
+        """Equal for two choices of the codes that make the same objects."""
+        sizes = tuple(size for name, size in sorted(self.sizes.items()) if name not in CODES or name == LEVEL)
+        lengths = tuple(block.length for block in self.blocks.values())
+        return sizes, tuple(self.models[name] for name in self.recipe.traits), lengths, self.coins.signature
 
     def model(self, node: Expr) -> Model:
         """Of the variable from which a function, an operator or a set comes."""

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, lru_cache, reduce
 from typing import Any, Self
 
+from lemmacheck.language.errors import FormulaError
+from lemmacheck.language.gradient import gradient as gradient_of
 from lemmacheck.language.kinds import INFINITY
 from lemmacheck.language.objects import Expression, FunctionTable, OperatorTable
 from lemmacheck.language.statement import DIM, TRUE, Statement, Variable
@@ -188,8 +191,32 @@ class ObjectEvaluation(FamilyEvaluation):
             return False
         if isinstance(table := self.value(f)(), FunctionTable):
             return tables.confirm_minimiser(table, self.linear, self.value(x)())
+        with suppress(Undefined, FormulaError):
+            if self._is_stationary(x, f, *within):
+                return True
         least = Call("<=", (Call(APPLY, (f, x)), Call(APPLY, (f, _ANY))), kind=Kind.TRUTH)
         return self._everywhere(Call("forall", (Lambda(_ANY, least), *within), kind=Kind.TRUTH))
+
+    def _is_stationary(self, x: Expr, f: Expr, *within: Expr) -> bool:
+        """It is convex by its form, and a subgradient at x is 0 or normal to the set. That spares a look at its pieces."""
+        whole = f if isinstance(f, Lambda) else Lambda(_ANY, Call(APPLY, (f, _ANY)))
+        if not self._is_convex_sum(whole.body, whole.parameter):
+            return False
+        step: Expr = Call("-", (x, Lambda(whole.parameter, gradient_of(whole.body, whole.parameter)).at(x)))
+        step = Call("project", (within[0], step), kind=Kind.VECTOR) if within else step
+        return bool(self.linear.are_equal(self.value(step)(), self.value(x)()))
+
+    def _is_convex_sum(self, node: Expr, u: Name) -> bool:
+        match node:
+            case Call(name, (f, at)) if name == APPLY and at == u and u.name not in f.free:
+                return bool(self.value(Call("convex", (f,), kind=Kind.TRUTH))() == 1)
+            case Call("+", parts):
+                return all(self._is_convex_sum(part, u) for part in parts)
+            case Call("*", (weight, part)) | Call("/", (part, weight)) if u.name not in weight.free:
+                return self._is_convex_sum(part, u) and self.linear.sign(self.value(weight)()) > 0
+            case Reduce("sum", over, body) if u.name not in over.lo.free | over.hi.free:
+                return False not in [self._is_convex_sum(body, u) for _ in self.instances([over])]
+        return False
 
     def _everywhere(self, body: Expr) -> bool:
         parameters, domains = list[Name](), []

@@ -46,7 +46,7 @@ class Separable(Model):
     @property
     def _bent(self) -> int:
         """The axes that have knots. Each multiplies the judge's work."""
-        return min(self.dim, 3 if self.count == 1 else 2)
+        return min(self.dim, 3 if self.count == 1 else 2) if self.count else 0
 
     @property
     def _is_skew(self) -> bool:
@@ -73,64 +73,66 @@ class Separable(Model):
 
     @property
     def own(self) -> Shapes:
-        knots = dict.fromkeys(("knots", "bends", "jumps"), (self._bent, 2, self.count))
-        return {**dict.fromkeys(("curvature", "v", "w"), (self.dim,)), **knots, "skew": ()}
+        """On each side of a bent axis, each piece has a start, a jump of the slope there, and a curvature."""
+        pieces = dict.fromkeys(("starts", "jumps", "curves"), (self._bent, 2, self.count + 1))
+        return {**dict.fromkeys(("curvature", "v", "w"), (self.dim,)), **pieces, "skew": ()}
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
         (lo, hi), bent, nothing = slopes_between(given), self._bent, 0 * genes.curvature
         floor = (nothing if lo is None else np.maximum(lo, nothing)) if self.traits.is_least else lo
-        curvature = between(genes.curvature, floor, hi) + nothing
-        gaps, beyond = abs(genes.gaps), between(genes.beyond, lo, hi) + 0
-        jumps = np.maximum(genes.jumps, 0) if self.traits.kinks else 0 * gaps
+        curvature, beyond = between(genes.curvature, floor, hi) + nothing, between(genes.beyond, lo, hi) + 0
         if given.G is not None:  # it ends flat
-            curvature[bent if self.count else 0 :], beyond[:, :, -1:] = 0, 0
-        inner = curvature[:bent, None] + 0 * gaps[:, :, :1].sum(axis=2)
-        curves, rises, rise = [inner], [], 0 * inner
-        for k in range(self.count):
-            rise = rise + curves[-1] * gaps[:, :, k] + jumps[:, :, k]
-            least = -quotient(rise, gaps[:, :, k + 1]) if k + 1 < self.count else 0
-            curves.append(np.maximum(beyond[:, :, k], least) if self.traits.is_least else beyond[:, :, k])
-            rises.append(rise)
+            curvature[bent:], beyond[:, :, -1:] = 0, 0
+        first = np.stack([nothing[:bent, None]] * 2, axis=1)
+        gaps = np.concatenate([first, abs(genes.gaps)], axis=2)
+        jumps = np.concatenate([first, np.maximum(genes.jumps, 0)], axis=2) if self.traits.kinks else 0 * gaps
+        curves, rises = np.concatenate([first + curvature[:bent, None, None], beyond], axis=2), 0 * gaps
+        for k in range(1, self.count + 1):
+            rises[:, :, k] = rises[:, :, k - 1] + curves[:, :, k - 1] * gaps[:, :, k] + jumps[:, :, k]
+            if self.traits.is_least:  # the slope never changes its sign
+                least = -quotient(rises[:, :, k], gaps[:, :, k + 1]) if k < self.count else 0
+                curves[:, :, k] = np.maximum(curves[:, :, k], least)
         v, w = mirror(genes.mirror) if self._is_turned else (nothing, nothing)
-        parts = {"curvature": curvature, "bends": np.diff(np.stack(curves, axis=2), axis=2), "jumps": jumps}
+        parts = {"curvature": curvature, "curves": curves, "jumps": jumps, "tilt": given.tilt}
         if given.G is not None:
-            parts["tilt"], along = given.tilt, given.tilt - v * (w * given.tilt).sum(axis=0)
-            steepest = abs(along)
-            for rise in rises:
-                sides = np.maximum(abs(along[:bent] + rise[:, 0]), abs(along[:bent] - rise[:, 1]))
-                steepest[:bent] = np.maximum(steepest[:bent], sides)
-            factor = shrinkage((steepest * steepest).sum(axis=0), given.G)
+            along = given.tilt - v * (w * given.tilt).sum(axis=0)
+            bends = np.maximum(abs(along[:bent, None] + rises[:, 0]), abs(along[:bent, None] - rises[:, 1])).max(axis=1)
+            factor = shrinkage((np.concatenate([bends, along[bent:]]) ** 2).sum(axis=0), given.G)
             parts = {name: factor * part for name, part in parts.items()}
-        skew = nothing[0]
-        if self._is_skew:
-            sizes = [abs(curvature).max(axis=0), *(abs(curve).max(axis=(0, 1)) for curve in curves)]
-            room = None if given.L is None else given.L - np.maximum.reduce(sizes)
-            skew = genes.skew[0] if room is None else room * share(genes.skew[0])
-        return {**parts, "knots": np.cumsum(gaps, axis=2), "v": v, "w": w, "skew": skew}
+        skew = genes.skew[0] if self._is_skew else nothing[0]
+        if self._is_skew and given.L is not None:
+            every = np.concatenate([curvature, curves.reshape(-1, *curvature.shape[1:])])
+            skew = (given.L - abs(every).max(axis=0)) * share(skew)
+        return {**parts, "starts": np.cumsum(gaps, axis=2), "v": v, "w": w, "skew": skew}
 
     def _turned(self, parts: Parts, z: Any) -> Any:
         return z - parts.v * (parts.w * z).sum(axis=0) if self._is_turned else z
 
-    def _past(self, parts: Parts, z: Any) -> Any:
-        """How far beyond each knot."""
+    def _crossed(self, parts: Parts, z: Any) -> tuple[Any, Any]:
+        """How far a point is past the start of each piece, and how much of that lies within it. Nothing then cancels."""
         z = z[: self._bent, None, None]
-        return np.maximum(np.concatenate([z, -z], axis=1) - parts.knots, 0)
+        past = np.maximum(np.concatenate([z, -z], axis=1) - parts.starts, 0)
+        within = past.copy()
+        np.minimum(past[:, :, :-1], parts.starts[:, :, 1:] - parts.starts[:, :, :-1], out=within[:, :, :-1])
+        return past, within
 
     def value(self, parts: Parts, u: Any) -> Any:
         z = self._turned(parts, offset := u - parts.centre)
-        total = parts.level + (parts.tilt * offset + parts.curvature / 2 * z * z).sum(axis=0)
+        total = (
+            parts.level + (parts.tilt * offset).sum(axis=0) + (parts.curvature * z * z)[self._bent :].sum(axis=0) / 2
+        )
         if not self.count:
             return total
-        past = self._past(parts, z)
-        return total + ((parts.bends / 2 * past + parts.jumps) * past).sum(axis=(0, 1, 2))
+        past, within = self._crossed(parts, z)
+        return total + (parts.curves * within * (past - within / 2) + parts.jumps * past).sum(axis=(0, 1, 2))
 
     def slope(self, parts: Parts, u: Any) -> Any:
         z = self._turned(parts, offset := u - parts.centre)
         along = parts.curvature * z
         if self.count:
-            past = self._past(parts, z)
-            rises = (parts.bends * past + parts.jumps * (past > 0) if self.traits.kinks else parts.bends * past).sum(2)
-            along[: self._bent] += rises[:, 0] - rises[:, 1]
+            past, within = self._crossed(parts, z)
+            rises = (parts.curves * within + (parts.jumps * (past > 0) if self.traits.kinks else 0)).sum(axis=2)
+            along[: self._bent] = rises[:, 0] - rises[:, 1]
         slope = self._turned(parts, along) + parts.tilt
         if self._is_skew:
             slope[0] -= parts.skew * offset[1]
@@ -140,27 +142,20 @@ class Separable(Model):
     def resolvent(self, parts: Parts, u: Any, s: Any) -> Any:
         """Along each axis, the inverse of a rising piecewise linear function."""
         y = self._turned(parts, u - parts.centre - s * parts.tilt)
-        z, curve, least = (
-            y / (1 + s * parts.curvature),
-            parts.curvature[: self._bent, None],
-            parts.curvature.min(axis=0),
-        )
-        if self.count:
-            left, moved, start = np.stack([y[: self._bent], -y[: self._bent]], axis=1), 0, 0
-            for k in range(self.count):
-                step = np.clip(left / (1 + s * curve), 0, (gap := parts.knots[:, :, k] - start))
-                left = left - (1 + s * curve) * gap - s * parts.jumps[:, :, k]
-                moved, start, curve = moved + step, parts.knots[:, :, k], curve + parts.bends[:, :, k]
-                least = np.minimum(least, curve.min(axis=(0, 1)))
-            moved = moved + np.maximum(left, 0) / (1 + s * curve)
-            z[: self._bent] = moved[:, 0] - moved[:, 1]
-        return np.where(least < -1e-12, np.nan, parts.centre + self._turned(parts, z))
+        z, left, moved = y / (1 + s * parts.curvature), np.stack([y[: self._bent], -y[: self._bent]], axis=1), 0
+        for k in range(self.count + 1):
+            gap = parts.starts[:, :, k + 1] - parts.starts[:, :, k] if k < self.count else np.inf
+            left, stretch = left - s * parts.jumps[:, :, k], 1 + s * parts.curves[:, :, k]
+            moved, left = moved + np.clip(left / stretch, 0, gap), left - stretch * gap
+        z[: self._bent] = np.subtract(*np.moveaxis(moved, 1, 0))
+        least = np.minimum(parts.curvature.min(axis=0), parts.curves.min(axis=(0, 1, 2), initial=0))
+        return np.where(least < 0, np.nan, parts.centre + self._turned(parts, z))
 
     def landmarks(self, parts: Parts) -> list[Any]:
         points = [parts.centre]
         for j, side, k in np.ndindex(self._bent, 2, self.count):
             z = 0 * parts.centre
-            z[j] = _SIDES[side] * parts.knots[j, side, k]
+            z[j] = _SIDES[side] * parts.starts[j, side, k + 1]
             points.append(parts.centre + self._turned(parts, z))
         return points
 
@@ -169,12 +164,13 @@ class Separable(Model):
         matrix = axes.T @ (parts.curvature[:, None] * axes)
         if self._is_skew:
             matrix[0, 1], matrix[1, 0] = matrix[0, 1] - parts.skew, matrix[1, 0] + parts.skew
+        knots, bends, jumps = parts.starts[:, :, 1:], np.diff(parts.curves, axis=2), parts.jumps[:, :, 1:]
         hinges = [
             (
                 normal,
-                combination(affine(normal, -normal @ parts.centre - parts.knots[at])),
-                parts.bends[at],
-                parts.jumps[at],
+                combination(affine(normal, -normal @ parts.centre - knots[at])),
+                bends[at],
+                jumps[at],
             )
             for at in np.ndindex(self._bent, 2, self.count)
             for normal in [_SIDES[at[1]] * axes[at[0]]]
