@@ -13,7 +13,7 @@ from math import isfinite
 import numpy as np
 
 from lemmacheck.evaluate.floats import Array
-from lemmacheck.evaluate.objects.recipe import CODES
+from lemmacheck.evaluate.objects.recipe import CODES, DIGITS
 from lemmacheck.evaluate.sampled import Estimate, estimate, has_expectation
 from lemmacheck.language.algebra import ZERO
 from lemmacheck.language.statement import Input, Link, Statement, Value, Variable
@@ -75,7 +75,7 @@ def _simplified(hunt: Hunt, start: Input) -> Iterator[Input]:
     """Each variable in turn, and then all at once, at 0, 1 and -1. A setting's own are left, but for its length."""
     statement = hunt.statement
     supplied = VOCABULARIES[statement.setting].context.vars.keys() - {"T"} if statement.setting else set()
-    names = [name for name in start if name not in supplied and name not in CODES]
+    names = [name for name in start if name not in supplied and name not in (*CODES, DIGITS)]
     for chosen, k in product([*([name] for name in names), names], (0, 1, -1)):
         sizes = {name: k for name in chosen if isinstance(start[name], int)}
         flat = {name: _constant(start[name], Fraction(k)) for name in chosen if name not in sizes}
@@ -159,7 +159,7 @@ def _extremes(hunt: Hunt, position: int, start: Input) -> Iterator[Growth | None
                 sizes = (Fraction(10) ** (sign * k) for k in _EXPONENTS)
                 scaled = {size: {**start, name: _scaled(value, size)} for size in sizes}
                 yield _judged(hunt, position, f"one input, rescaled so that {name} {word}", name, scaled)
-        elif not statement.setting and name not in CODES:
+        elif not statement.setting and name not in (*CODES, DIGITS):
             longer = {
                 Fraction(n): resize(statement, _stretched(start, n // max(1, value)), {name: n}) for n in _LENGTHS
             }

@@ -18,7 +18,7 @@ from lemmacheck.search.portfolio import Search
 from lemmacheck.trusted.judge.reading import Example
 
 WORK = 0.6
-"""The default budget of a search, in nominal seconds."""
+"""The default budget of a search, in nominal seconds. A claim about objects gets twice as much."""
 
 _BEFORE_PROOF = 0.1  # the shares of that budget
 _WHEN_PROVED = 0.3
@@ -62,7 +62,7 @@ class _Inquiry:
 
     def __init__(self, claim: Claim, budget: Budget) -> None:
         self.claim, self.seed, self.links = claim, budget.seed, claim.statement.links
-        self.meter = Meter(budget.seconds or WORK, timed=budget.seconds is not None)
+        self.meter = Meter(budget.seconds or WORK * (1 + claim.statement.has_objects), timed=budget.seconds is not None)
         self.search = Search(claim.statement, budget.seed, self.meter)
         self.hunt, self.reference = self.search.hunt, Reference(self.search.hunt)
         self.proofs: dict[int, Proof | Unproved] = {}

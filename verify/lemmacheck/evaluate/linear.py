@@ -115,8 +115,17 @@ ON_MATRICES: Mapping[str, Callable[..., Array]] = {
     "*": lambda A, b: product(A, b) if b.ndim == 4 else image(A, b) if b.ndim == 3 else OPERATIONS["*"](A, b),
 }
 
+
+def _dot(u: Array, v: Array) -> Array:
+    return np.asarray((u * v).sum(axis=0))
+
+
+def _outer(u: Array, v: Array) -> Array:
+    return u[:, None] * v
+
+
 ON_VECTORS: Mapping[str, Callable[..., Array]] = {
-    "dot": lambda u, v: (u * v).sum(axis=0),
+    "dot": _dot,
     "norm": lambda *args: p_norm(*args) if args[1:] else norm(*args),
-    "outer": lambda u, v: u[:, None] * v,
+    "outer": _outer,
 }

@@ -14,7 +14,7 @@ from lemmacheck.evaluate.batch import MAX_CELLS, Batch, TooLarge, real_names
 from lemmacheck.evaluate.floats import Array
 from lemmacheck.evaluate.limits import breadth
 from lemmacheck.evaluate.objects.layout import layout
-from lemmacheck.evaluate.objects.recipe import Recipe
+from lemmacheck.evaluate.objects.recipe import DIGITS, Recipe
 from lemmacheck.evaluate.scores import TIE, assess, reads_prefixes, reassess
 from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.search.cells import Cell, Point, Trial
@@ -202,7 +202,8 @@ class Hunt:
         spans, choices = Genome(self.plan, sizes).spans, self.plan.choices
         values = {name: np.nan_to_num(value[: len(spans[name])]) for name, value in batch.values.items()}
         self.meter.work.add(cost.MAKING_EXACT, parts=sum(len(s) * (1 + 3 * len(choices[n])) for n, s in spans.items()))
-        return settle(self.plan, exact_input(self.statement, Batch(sizes, values, 1), 0, digits), margin)
+        input = settle(self.plan, exact_input(self.statement, Batch(sizes, values, 1), 0, digits), margin)
+        return {**input, DIGITS: min(digits, 12)} if isinstance(self.statement, Recipe) else input
 
     def submit(self, input: Input, cell: Cell, tries: int = 2) -> tuple[Reading, ...]:
         with self.at_most(max(self.meter.left / 4, 0.2) / cost.JUDGE_TERM) if self._is_ragged else nullcontext():

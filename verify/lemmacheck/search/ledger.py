@@ -5,7 +5,7 @@ from itertools import islice
 from math import isclose
 
 from lemmacheck.evaluate.objects.layout import layout
-from lemmacheck.evaluate.objects.recipe import CODES, Recipe
+from lemmacheck.evaluate.objects.recipe import CODES, DIGITS, Recipe
 from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.statement import Input, Statement
 from lemmacheck.search.inputs.realisation import realised
@@ -93,7 +93,7 @@ class Ledger:
             models = layout(self.statement, {name: integers[name] for name in self.statement.sizes}).models
             self.families |= dict.fromkeys(model.description for model in models.values())
         for name, value in integers.items():
-            if abs(value) < 10**15 and name not in CODES:
+            if abs(value) < 10**15 and name not in (*CODES, DIGITS):
                 self.sizes[name] = max(value, self.sizes.get(name, value))
 
 

@@ -34,7 +34,7 @@ CODES = {
     ODDS: (0, 1, 1, 2, 2),
     TREE: (0, 0, 1, 1, 2, 3, 4),
 }
-CHANCES = "the chances"
+CHANCES, DIGITS = "the chances", "the digits"  # a list; and an integer that only an exact input has
 
 
 def listed(node: Call) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from contextvars import copy_context
 from fractions import Fraction
 from typing import Any
 
@@ -13,8 +14,20 @@ from flint import fmpq
 from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.evaluate.objects.layout import layout
 from lemmacheck.evaluate.objects.models.bodies import Ball
-from lemmacheck.evaluate.objects.models.model import Model, Parts, Traits
-from lemmacheck.evaluate.objects.recipe import BELOW, CHANCES, COUNT, INSIDE, LEAST, MOVED, OBJECT, RAW, Recipe, listed
+from lemmacheck.evaluate.objects.models.model import Model, Parts, Traits, digits
+from lemmacheck.evaluate.objects.recipe import (
+    BELOW,
+    CHANCES,
+    COUNT,
+    DIGITS,
+    INSIDE,
+    LEAST,
+    MOVED,
+    OBJECT,
+    RAW,
+    Recipe,
+    listed,
+)
 from lemmacheck.language import objects
 from lemmacheck.language.errors import InputError
 from lemmacheck.language.statement import PATH, PROBABILITIES, Input, Statement, Variable
@@ -46,6 +59,12 @@ def realised(statement: Statement, input: Input) -> Input:
     """The input of the claim that a search's own input stands for. It raises `NoValue` if there is none."""
     if isinstance(input, Written) or not isinstance(statement, Recipe):
         return input
+    context = copy_context()
+    context.run(digits.set, max(1, input.get(DIGITS, digits.get())))
+    return context.run(_realised, statement, input)
+
+
+def _realised(statement: Recipe, input: Input) -> Input:
     with _REALS.arithmetic.working():
         realisation = Realisation(statement, input, _REALS)
         found = {v.name: input[v.name] if v.name in input else realisation.whole(v) for v in statement.claim.variables}
@@ -59,7 +78,7 @@ def _fraction(x: Any, way: int = 0) -> Fraction:
     mantissa, exponent = (x.lower() if way < 0 else x.mid()).man_exp()
     if abs(exponent) > 20_000:
         raise Unsettled("a number is out of range")
-    return rounded(int(mantissa) * Fraction(2) ** int(exponent), 10 if way else 24, way)
+    return rounded(int(mantissa) * Fraction(2) ** int(exponent), digits.get() if way else 24, way)
 
 
 def _column(value: Any) -> Any:
@@ -182,7 +201,7 @@ class Realisation(ObjectEvaluation):
 
     def _below(self, x: Any) -> Any:
         exact = _fraction(x, -1)
-        return self.reals.number(exact if height(exact) < 2 * _READABLE else rounded(exact, 10, -1))
+        return self.reals.number(exact if height(exact) < 2 * _READABLE else rounded(exact, digits.get(), -1))
 
     def _inside(self, K: objects.Set, u: Any) -> Any:
         if not isinstance(K, objects.Ball):

@@ -165,7 +165,12 @@ class _Builder:
         if making.is_chosen:
             return False
         is_done = self._change(making, marked, conditions)
-        if is_done and link.relation == "=" and target in (link.left, link.right):
+        if (
+            is_done
+            and link.relation == "="
+            and {marked.left, marked.right} & {own}
+            and UNKNOWN not in marked.left.free & marked.right.free
+        ):
             self.following[target.sequence] = (*self.following.get(target.sequence, ()), either(conditions, ONE, ZERO))
         return is_done
 
@@ -326,7 +331,9 @@ def _urgency(link: Link) -> int:
 def _members(link: Link, own: Element) -> list[Expr]:
     """The values that a product of affine factors leaves to the unknown, as `s in {-1, 1}` does."""
     parts = [affine(factor, own) for factor in factors(link.left, link.right)]
-    found = [call("/", call("neg", b), a) for a, b in filter(None, parts) if isinstance(a, Number) and a.value]
+    found: list[Expr] = [
+        call("/", call("neg", b), a) for a, b in filter(None, parts) if isinstance(a, Number) and a.value
+    ]
     return (
         found
         if link.relation == "=" and own.kind.is_scalar and not link.ranges and 1 < len(found) == len(parts)

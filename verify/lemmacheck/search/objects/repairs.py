@@ -69,8 +69,12 @@ def _overshoot(link: Link, making: Making) -> Expr:
 
 
 def _assigned(link: Link, making: Making) -> Expr | None:
-    sides = ((link.left, link.right), (link.right, link.left))
-    return next((b for a, b in sides if a == unknown(making.variable) and UNKNOWN not in b.free), None)
+    """Also its own mean, which says that it is known by then."""
+    own = unknown(making.variable)
+    for a, b in ((link.left, link.right), (link.right, link.left)):
+        if a == own and (UNKNOWN not in b.free or (isinstance(b, Call) and b.function == "E" and b.args[0] == own)):
+            return making.plugged(b)
+    return None
 
 
 def _shifted(link: Link, making: Making) -> Expr | None:

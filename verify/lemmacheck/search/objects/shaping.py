@@ -76,7 +76,7 @@ class Shaping:
             return is_use and getattr(node.children[0], "sequence", "") == self.name
 
         slope = weight(excess, is_target)
-        if slope is None or linear(slope) == ({}, 0) or kind in self.moves:
+        if slope is None or not any(linear(slope)) or kind in self.moves:
             return False
         before = rewritten(excess, lambda n: self._before(kind, n) if getattr(n, "sequence", "") == self.name else None)
         self.moves[kind] = divided(call("neg", before), slope)

@@ -7,7 +7,7 @@ from itertools import chain, islice, takewhile
 
 from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import TooLarge
-from lemmacheck.evaluate.objects.recipe import CODES
+from lemmacheck.evaluate.objects.recipe import CODES, DIGITS
 from lemmacheck.language.statement import DIM, Input
 from lemmacheck.search.cells import Cell
 from lemmacheck.search.hunt import Hunt
@@ -60,6 +60,8 @@ class Shrinker:
             self._lower_sizes(by_search=True, until=self._when(0.55))
             self._simplify_in_floats(until=self._when(0.85))
         self._round_all()
+        if DIGITS in self.witness:
+            self._try_each((DIGITS, None), (1, 2, 3, 5))
         while sum(self._simplify(slot) for slot in self._numbers() if self._has_time(self.end)):
             self._round_all()
 

@@ -198,7 +198,7 @@ class ObjectEvaluation(FamilyEvaluation):
         return self._everywhere(Call("forall", (Lambda(_ANY, least), *within), kind=Kind.TRUTH))
 
     def _is_stationary(self, x: Expr, f: Expr, *within: Expr) -> bool:
-        """It is convex by its form, and a subgradient at x is 0 or normal to the set. That spares a look at its pieces."""
+        """It is convex by its form, and a subgradient at x is 0 or normal to the set. So its pieces are spared."""
         whole = f if isinstance(f, Lambda) else Lambda(_ANY, Call(APPLY, (f, _ANY)))
         if not self._is_convex_sum(whole.body, whole.parameter):
             return False

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -23,6 +24,9 @@ from lemmacheck.language.values import number_text
 
 Shapes = Mapping[str, tuple[int, ...]]
 Parts = SimpleNamespace
+
+digits = ContextVar("digits", default=9)
+"""To about how many an irrational number is rounded, inwards. A witness reads better with few."""
 
 _FAR = 1024  # stands for the slope 1/beta, where beta is near 0
 
@@ -146,7 +150,7 @@ def _exact_root(square: Fraction) -> Fraction:
     top, bottom = isqrt(square.numerator), isqrt(square.denominator)
     if top * top == square.numerator and bottom * bottom == square.denominator:
         return Fraction(top, bottom)
-    scale = 10 ** max(0, 9 - (square.numerator.bit_length() - square.denominator.bit_length()) * 3 // 20)
+    scale = 10 ** max(0, digits.get() - (square.numerator.bit_length() - square.denominator.bit_length()) * 3 // 20)
     return Fraction(isqrt(square.numerator * scale**2 // square.denominator), scale)
 
 

@@ -109,7 +109,7 @@ class Separable(Model):
         return z - parts.v * (parts.w * z).sum(axis=0) if self._is_turned else z
 
     def _crossed(self, parts: Parts, z: Any) -> tuple[Any, Any]:
-        """How far a point is past the start of each piece, and how much of that lies within it. Nothing then cancels."""
+        """How far a point is past the start of each piece, and how much of that is within it: nothing cancels."""
         z = z[: self._bent, None, None]
         past = np.maximum(np.concatenate([z, -z], axis=1) - parts.starts, 0)
         within = past.copy()
@@ -142,12 +142,13 @@ class Separable(Model):
     def resolvent(self, parts: Parts, u: Any, s: Any) -> Any:
         """Along each axis, the inverse of a rising piecewise linear function."""
         y = self._turned(parts, u - parts.centre - s * parts.tilt)
-        z, left, moved = y / (1 + s * parts.curvature), np.stack([y[: self._bent], -y[: self._bent]], axis=1), 0
+        z, left = y / (1 + s * parts.curvature), np.stack([y[: self._bent], -y[: self._bent]], axis=1)
+        moved = 0 * left
         for k in range(self.count + 1):
             gap = parts.starts[:, :, k + 1] - parts.starts[:, :, k] if k < self.count else np.inf
             left, stretch = left - s * parts.jumps[:, :, k], 1 + s * parts.curves[:, :, k]
             moved, left = moved + np.clip(left / stretch, 0, gap), left - stretch * gap
-        z[: self._bent] = np.subtract(*np.moveaxis(moved, 1, 0))
+        z[: self._bent] = moved[:, 0] - moved[:, 1]
         least = np.minimum(parts.curvature.min(axis=0), parts.curves.min(axis=(0, 1, 2), initial=0))
         return np.where(least < 0, np.nan, parts.centre + self._turned(parts, z))
 
