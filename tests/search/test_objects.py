@@ -1,7 +1,5 @@
 """Claims about objects, from their text to their verdict, with no hints."""
 
-from fractions import Fraction
-
 import numpy as np
 import pytest
 
@@ -23,8 +21,16 @@ TYPES = {
     **dict.fromkeys(("A", "B"), "matrix"),
     **dict.fromkeys(("f", "h"), "function"),
     **dict.fromkeys(("s", "L", "c"), "real"),
-    **{"F": "operator", "K": "set", "T": "int", "z": "vector[0..T]", "p": "function[1..T]", "w": "real[1..2, 1..T]"},
-    **{"X": "random real[1..T]", "g": "random vector[1..T]", "i": "random int[1..T]", "tau": "random int"},
+    "F": "operator",
+    "K": "set",
+    "T": "int",
+    "z": "vector[0..T]",
+    "p": "function[1..T]",
+    "w": "real[1..2, 1..T]",
+    "X": "random real[1..T]",
+    "g": "random vector[1..T]",
+    "i": "random int[1..T]",
+    "tau": "random int",
 }
 
 
@@ -62,7 +68,8 @@ FALSE = [
     ("sum(t=1..T, w[1, t]*w[2, t]) <= 2", "forall(j=1..2, forall(t=1..T, 0 <= w[j, t] <= 1))"),
     ("E(X[T]/(1 + X[T]^2)) >= 0", "E(X[T] | T - 1) = 1"),
     ("E(norm(sum(t=1..T, g[t]))^2) <= T", "forall(t=1..T, E(g[t]) = 0)", "forall(t=1..T, norm(g[t]) <= 1)"),
-    ("P(sum(t=1..T, X[t]) = 0) >= 1/3", "independent(X)", "forall(t=1..T, X[t] in {-1, 1})", "mod(T, 2) = 0", "forall(t=1..T, E(X[t]) = 0)"),
+    ("P(sum(t=1..T, X[t]) = 0) >= 1/3", "independent(X)", "forall(t=1..T, X[t] in {-1, 1})",
+     "mod(T, 2) = 0", "forall(t=1..T, E(X[t]) = 0)"),
     ("E(z[i[T]] | T) = E(z[i[T]])", "forall(t=1..T, uniform(i[t], 0, T))"),
     ("E(sum(t=1..tau, X[t])) = 0", "1 <= tau <= T", "forall(t=1..T, E(X[t] | t - 1) = 0)"),
     ("independent(X)", "forall(t=1..T, E(X[t] | t - 1) = 0)"),
@@ -187,4 +194,4 @@ def test_every_model_has_its_properties_and_the_judge_agrees_with_its_floats(tex
         trial = hunt.screen(cell, genes, prefixes_too=False)
         reading = hunt.ledger.read(hunt.exact(Point(trial.batch, sizes.get("T", 0))), 2)[0]
         assert reading.admitted, (sizes, reading)
-        assert reading.ratio == pytest.approx(trial.scores.last_ratio[0, 0], abs=Fraction(1, 10**6))
+        assert reading.ratio == pytest.approx(trial.scores.last_ratio[0, 0], abs=1e-6)

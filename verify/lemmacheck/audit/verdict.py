@@ -7,6 +7,8 @@ from traceback import extract_tb
 from lemmacheck.audit.curves import profile, trace
 from lemmacheck.audit.growth import explain, follow, needs_following, uncovered
 from lemmacheck.audit.proving import CutShort, find_contradiction, find_proofs, warm_up
+from lemmacheck.evaluate.objects.coins import MOST_PATHS
+from lemmacheck.evaluate.objects.layout import MAX_NUMBERS, MAX_STEPS, SHAPED_DIM
 from lemmacheck.evaluate.scores import is_strict
 from lemmacheck.language.claim import Claim
 from lemmacheck.prove.proof import Premise, Proof, Unproved
@@ -16,6 +18,7 @@ from lemmacheck.search.meter import Meter
 from lemmacheck.search.methods.reference import Reference
 from lemmacheck.search.portfolio import Search
 from lemmacheck.trusted.judge.reading import Example
+from lemmacheck.trusted.judge.wellformed import MAX_MATRIX
 
 WORK = 0.6
 """The default budget of a search, in nominal seconds. A claim about objects gets twice as much."""
@@ -29,6 +32,11 @@ _NO_INPUT = (
     "equality among them for one variable under `let`, or give the search more `--seconds`."
 )
 _OVERSIZED = "The sequences that the hypotheses allow are too long to write down."
+_TOO_LARGE = (
+    f"The sizes that the hypotheses allow are too large. A search goes up to {MAX_STEPS:,} steps and "
+    f"{MOST_PATHS:,} paths; and to the dimension {MAX_NUMBERS:,}, or {MAX_MATRIX} with matrices, or {SHAPED_DIM} with "
+    "functions, operators or sets."
+)
 _UNCERTIFIED = "It is violated alike at 50 and at 100 digits, but the judge could not certify that."
 _UNCOVERED = "Here the O(...) is 0, so no constant covers it. If it is meant only in a limit, add a hypothesis."
 _TIE = "The relation is strict, and at some input its sides agree to every digit tried. It may fail there."
@@ -148,7 +156,8 @@ class _Inquiry:
         if isinstance(self.contradiction, Proof):
             return Verdict.VACUOUS, None, ""
         if not ledger.admitted:
-            cause = _OVERSIZED if self.hunt.is_oversized and not self.hunt.valid else _NO_INPUT
+            oversized = _TOO_LARGE if self.claim.statement.has_objects else _OVERSIZED
+            cause = oversized if self.hunt.is_oversized and not self.hunt.valid else _NO_INPUT
             return Verdict.UNDECIDED, None, _NO_TIME if has_no_time else cause
         if isinstance(self.proofs.get(link), Proof):
             return Verdict.PROVED, None, ""

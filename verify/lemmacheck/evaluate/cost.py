@@ -32,7 +32,8 @@ SHRINKING, SHRINKING_IN_FLOATS = Price(40, 5, 10), Price(120, 0, 150)
 # The judge, in nominal seconds: for an input, a number in it, compiling a node, its value, and a step of each kind
 JUDGE_INPUT, JUDGE_NUMBER, JUDGE_COMPILING, JUDGE_VALUE = 2e-4, 1e-5, 5e-6, 1.2e-6
 JUDGE_TERM, JUDGE_RECURRENCE_STEP, JUDGE_SETTING_STEP = 5e-6, 2e-6, 3e-4
-JUDGE_MODEL, JUDGE_CELL = 1e-4, 5e-4  # a value of a function or a projection; one piece of a formula, in each dimension
+# Likewise for a coordinate, for a value of a function or a projection, and for one piece of a formula
+JUDGE_ENTRY, JUDGE_MODEL, JUDGE_CELL = 2e-6, 1e-4, 7e-4
 JUDGE_LIMIT = 1.5e-3  # for each node of an integrand or a term
 
 

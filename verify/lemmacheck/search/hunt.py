@@ -95,7 +95,9 @@ class Hunt:
         if max(map(abs, key), default=0) > _HUGE:
             raise TooLarge
         if isinstance(self.statement, Recipe):  # codes that give the same objects share a cell
+            self.is_oversized = not self.cells  # it stays so if there is no layout
             key = self._keys.setdefault(layout(self.statement, sizes).signature, key)
+            self.is_oversized = False
         if key not in self.cells:
             genome = Genome(self.plan, sizes)
             self.meter.work.add(cost.GENOME, parts=len(genome.rows))

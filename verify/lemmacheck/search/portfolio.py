@@ -30,6 +30,7 @@ _SHRINKING = 0.5  # nominal seconds, beyond a counted budget
 _ONWARD = 2.0  # likewise, for a ratio that is still rising with the length when the budget ends
 _FOR_BIG_O = 0.3  # the share of the budget that is used if no input could violate any link
 _LOADING_HYPOTHESIS = 1.0  # seconds
+_GIVING_UP = 0.05  # seconds, after which sizes that have all been too large are taken to stay so
 _LONG = 40
 _RISE = 0.002
 
@@ -104,7 +105,8 @@ class Search:
         hunt, meter = self.hunt, self.hunt.meter
         while hunt.open and meter.spent < until and not (hunt.cells and self._is_over()):
             check_time()
-            start = meter.spent
+            if (start := meter.spent) > _GIVING_UP and hunt.is_oversized and not hunt.cells:
+                return
             started = (k for k in self._spent if self._methods[k][2] <= start)
             turn = min(started, key=lambda k: self._spent[k] / self._shares[k])
             if next(self._steps[turn], False) is None:

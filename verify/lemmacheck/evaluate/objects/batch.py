@@ -52,6 +52,13 @@ class ObjectBatch(SequenceBatch):
     """A function, an operator or a set is the packed parts of its model."""
 
     def _compute(self, node: Expr, frame: Frame) -> Array:
+        found = self._form(node, frame)
+        if found.ndim > 2 and node.kind in (Kind.VECTOR, Kind.MATRIX):
+            each = self.layout.dim if node.kind is Kind.MATRIX else 1
+            self.work.judging += cost.JUDGE_ENTRY * each * found.size / found.shape[-1] * (self._ways or 1)
+        return found
+
+    def _form(self, node: Expr, frame: Frame) -> Array:
         dim = self.layout.dim
         match node:
             case Call(name, (first, *rest)) if (on := _TABLES.get(first.kind)) and name in on:
@@ -158,7 +165,7 @@ class ObjectBatch(SequenceBatch):
             return np.asarray(model.moved(first, *rest))
         packed: Array = model.packed(dict(zip(model.given, (first, *rest), strict=True)))
         self.work.add(cost.MODEL_BUILDING, packed.size)
-        self.work.judging += cost.JUDGE_CELL * (model.cells + 2) * model.dim * packed.shape[-2]
+        self.work.judging += cost.JUDGE_CELL * (model.cells + 2) * model.dim * max(1, model.dim / 2) * packed.shape[-2]
         return packed
 
     def excess(self, truth: Expr, frame: Frame) -> Array:

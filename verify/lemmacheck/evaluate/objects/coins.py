@@ -21,7 +21,7 @@ FORGETFUL, LAST_TIMES, FIRST_TIMES, FIRST_TIME, LAST_TIME = range(5)
 
 FAIR, ALIKE, ANY = range(3)  # the values of ODDS
 
-_MOST_PATHS = 1_024
+MOST_PATHS = 1_024
 _CHOSEN_PATHS = {FORGETFUL: 256, LAST_TIMES: 64, FIRST_TIMES: 64, FIRST_TIME: 1, LAST_TIME: 1}
 
 Place = tuple[str, Key]
@@ -40,7 +40,7 @@ class Coins:
         self._tree, self._odds = sizes.get(TREE, FORGETFUL), sizes.get(ODDS, FAIR)
         self._independent = {name for _, name in _subjects(integers.statement, "independent")}
         self.draws = _draws(integers)
-        if (paths := prod(coin.sides for coin in self.draws.values())) > _MOST_PATHS or len(self.draws) > 30:
+        if (paths := prod(coin.sides for coin in self.draws.values())) > MOST_PATHS or len(self.draws) > 30:
             raise TooLarge
         sides = sizes.get(BRANCHES, 2)
         owned = (

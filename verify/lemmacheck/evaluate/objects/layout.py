@@ -28,7 +28,7 @@ from lemmacheck.trusted.judge.wellformed import MAX_MATRIX
 
 MAX_NUMBERS = 20_000  # in one list, on all paths together
 MAX_STEPS = 2_000
-_SHAPED_DIM = 16  # of a function, an operator or a set
+SHAPED_DIM = 16  # of a function, an operator or a set
 
 
 class Block(NamedTuple):
@@ -67,7 +67,7 @@ class Layout:
     def __init__(self, recipe: Recipe, sizes: Mapping[str, int]) -> None:
         claim, self.recipe, self.sizes = recipe.claim, recipe, sizes
         self.dim = sizes.get(DIM.name, 1) if claim.has_vectors else 1
-        if not 0 < self.dim <= (_SHAPED_DIM if recipe.traits else MAX_MATRIX if claim.has_matrices else MAX_NUMBERS):
+        if not 0 < self.dim <= (SHAPED_DIM if recipe.traits else MAX_MATRIX if claim.has_matrices else MAX_NUMBERS):
             raise TooLarge
         self._integers = FamilyEvaluation(claim, {v.name: sizes.get(v.name) for v in claim.variables}, Exact(64))
         self.spans = {v.name: [self._integers.span(*bounds) for bounds in v.shape] for v in claim.variables}

@@ -48,6 +48,7 @@ class SizeSource:
         self.lengths = [
             v.name for v in plan.sizes if v.name not in CODES and not (self._has_dim and v.name == DIM.name)
         ]
+        self._is_heavy = FORM in self._kinds or plan.statement.has_matrices
         self._drawn: dict[float, list[Sizes]] = {}
 
     def draw(self, rng: Generator, reach: float, work: Work) -> Sizes | None:
@@ -87,7 +88,7 @@ class SizeSource:
 
     def _dimensions(self, batch: Batch, rng: Generator, reach: float) -> dict[str, Array]:
         """Most errors show in few dimensions. Now and then the dimension is what grows, and the other sizes do not."""
-        is_wide = rng.random(batch.width) < (0.15 if self.lengths or FORM in self._kinds else 1)
+        is_wide = rng.random(batch.width) < (0.15 if self.lengths or self._is_heavy else 1)
         few = np.minimum(rng.choice(_DIMENSIONS, batch.width), reach + 1 if reach < _LONG_RUN else rng.integers(1, 3))
         short = {name: np.minimum(batch.values[name], rng.integers(1, 4, batch.width)) for name in self.lengths}
         lengths = {name: np.where(is_wide, short[name], batch.values[name]) for name in short}

@@ -114,8 +114,9 @@ class Shaping:
         pairs: list[tuple[Expr, Expr]] = [(ZERO, limits[key]) for key in ("L", "G", "D") if key in limits]
         pairs += [(limits["mu"], limits["L"])] if {"mu", "L"} <= limits.keys() else []
         pairs += [(call("*", limits["mu"], limits["beta"]), ONE)] if {"mu", "beta"} <= limits.keys() else []
+        pairs += [(limits["mu"], ZERO)] if {"mu", "G"} <= limits.keys() else []
         links = (Link((), a, "<=", b) for a, b in pairs)
-        return (link for link in links if link.free and link.free.isdisjoint(i.name for i in self.making.indices))
+        return (link for link in links if link.free.isdisjoint(i.name for i in self.making.indices))
 
 
 def _bare(node: Expr) -> Expr:

@@ -20,6 +20,8 @@ def model(traits: Traits, dim: int, form: int, pieces: int) -> Model:
     if traits.kind is Kind.OPERATOR and form and dim > 1 and "G" not in traits.limits:
         return (Rotation if form == 1 else Disc)(traits, dim, 0)
     if traits.kind is Kind.FUNCTION and traits.kinks and form and "mu" in traits.limits:
-        most = 3 - traits.is_least if traits.is_solved and dim > 2 else 5 if dim < 4 else 3  # see `best_mixture`
+        most = (
+            3 - traits.is_least if traits.is_solved and dim > 2 else 5 if dim < 3 else 3 if dim < 5 else 2
+        )  # see `best_mixture`
         return Maximum(traits, dim, min(3 - form + pieces, most))
-    return Separable(traits, dim, min(pieces + ("G" in traits.limits), 3 if dim == 1 else 2 if dim < 6 else 1))
+    return Separable(traits, dim, min(pieces + ("G" in traits.limits), 3 if dim == 1 else 2 if dim < 4 else 1))

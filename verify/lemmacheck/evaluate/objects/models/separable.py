@@ -46,7 +46,9 @@ class Separable(Model):
     @property
     def _bent(self) -> int:
         """The axes that have knots. Each multiplies the judge's work."""
-        return min(self.dim, 3 if self.count == 1 else 2) if self.count else 0
+        if self.dim > 4 or not self.count:
+            return min(self.count, 1)
+        return 3 if (self.dim, self.count) == (3, 1) else min(self.dim, 2)
 
     @property
     def _is_skew(self) -> bool:
