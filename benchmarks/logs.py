@@ -94,12 +94,8 @@ def vectors(rows: int, scratch: Path) -> Iterator[tuple[str, ...]]:
             (file := scratch / "claims.toml").write_text(
                 f'[[claim]]\nid = "c"\nvars = {{ {own} }}\ngiven = {given}\nshow = "{show}"'
             )
-            yield (
-                f"{name}: {steps:,} steps in dimension {dim:,}",
-                f"{_seconds(_report, file, log, outcome):.2f}",
-                "",
-                "",
-            )
+            seconds = _seconds(_report, file, log, outcome)
+            yield f"{name}: {steps:,} steps in dimension {dim:,}", f"{seconds:.2f}", "", ""
 
 
 def _descent(steps: int, dim: int) -> dict[str, object]:

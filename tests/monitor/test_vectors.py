@@ -130,6 +130,13 @@ def test_true_false_and_undefined(on, show, expected):
     assert summary(on({"x": X}, show, PATH)) == expected
 
 
+def test_a_family_with_time_in_front_is_not_cut_short(on):
+    variables, show = {"T": "int", "n": "int", "p": "real[1..T, 1..n]"}, "forall(t=1..T, sum(i=1..n, p[t, i]) = 6)"
+    assert on({"p": [[1, 2, 3], [2, 2, 2]]}, show, variables).verdict == "held"
+    result = on({"p": [[1, 2, 3], [2, 2, 3]]}, show, variables)
+    assert (result.verdict, result.worst.witness.reading.at) == ("refuted", (("t", 2),))
+
+
 def test_a_matrix_of_floats_is_symmetric_as_far_as_it_says(on):
     A = np.array([[2.5, 0.3], [0.3, 1.5]])
     assert on({"A": A}, "eigmin(A) >= 2", {"A": "matrix"}).verdict == "refuted"

@@ -229,6 +229,8 @@ class Inspection:
             yield f"{binding.skipped:,} more row{' has' if binding.skipped == 1 else 's have'} no value for it."
 
     def _where(self, step: int) -> str:
+        if self.binding.width > 1 and len(self.binding.steps) < len(self.binding.rows):
+            return "full length"
         place = self.data.place(self.binding.row(step))
         return place if self.binding.is_rowwise else f"{self.binding.index} = {step} ({place})"
 

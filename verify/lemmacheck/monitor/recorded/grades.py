@@ -68,7 +68,9 @@ class Grader:
 
     def __init__(self, binding: Binding) -> None:
         self.binding, self.rows = binding, len(binding.rows)
-        self.statement = _along_rows(binding) if binding.is_rowwise else time_first(binding.claim.statement)
+        self.statement = _along_rows(binding) if binding.is_rowwise else binding.claim.statement
+        if len(binding.steps) > 1 and not binding.is_rowwise:
+            self.statement = time_first(self.statement)
         self.is_exhausted = False  # the judge's work reached its limit, and not through sums that start afresh
         self.few = _FEW // binding.width
         self.is_shared = not binding.is_rowwise or not any(binding.index in p.free for p in self.statement.pieces)

@@ -53,5 +53,5 @@ def operations(node: Expr, dim: int) -> int:
         return 1
     ranks = [RANKS.get(part.kind, 0) for part in (node, *node.args)]
     if ranks[1:2] == [2] and (node.function in (*_SPECTRAL, "^") or (node.function, ranks[2:]) == ("*", [2])):
-        return (2 if node.function == "*" else 20) * dim**3
+        return (30 if node.function == "sqrt" else 4) * dim**3
     return (2 if max(ranks) > ranks[0] else 1) * int(dim ** max(ranks))

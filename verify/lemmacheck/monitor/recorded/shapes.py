@@ -138,12 +138,17 @@ class _ArrayBinder(Binder):
         spans = spans_of(self.statement, whole)
         longest = max((spans[v.name] for v in growing or self.sequences), key=len)
         rows, last = np.arange(len(longest)), whole[horizon] if horizon and growing else len(longest)
-        has_prefixes = bool(growing) and all(_grows_by_one(v, horizon) for v in growing)
+        has_prefixes = bool(growing) and all(_grows_by_one(v, horizon) and self._ends_in_time(v) for v in growing)
         compare_numbering(written, self.data, horizon, rows, longest.start)
         steps = range(last + 1 - len(rows) if has_prefixes else last, last + 1)
         index = horizon if horizon and growing else fresh("row", whole)
         width = self._width(whole, len(rows))
         return Binding(self.claim, whole, index, steps, rows, False, 0, width)
+
+    def _ends_in_time(self, variable: Variable) -> bool:
+        """Of p[t, i], a prefix along i is an instance of the claim too, but not one that anybody ran."""
+        shape = self.data.columns[variable.name].shape
+        return not variable.across or ("T" not in variable.across[1].free and shape[0] <= shape[1])
 
     def _each_row(self, lengths: dict[str, int]) -> Binding:
         variables = [v for v in self.statement.variables if v.name in self.data.columns.keys() - {DIM.name}]
