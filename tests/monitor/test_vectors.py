@@ -202,10 +202,12 @@ def test_what_data_cannot_settle_is_refused(on, show, more, message):
         on({"x": np.ones((2, 41))}, show, **more)
 
 
-def test_a_log_keeps_its_columns_and_has_no_vectors(on):
+def test_a_log_keeps_its_columns_and_has_no_vectors(on, tmp_path):
     log = "norm,dim,E,if,k\n1,2,3,4,1\n5,2,3,4,2\n"
     variables = dict.fromkeys(["norm", "dim", "E", "if"], "real")
     assert summary(on(log, "norm + dim <= E + if - 1", variables)) == ("refuted", "violated", 2)
+    for show in ("norm + dim <= E + if - 1", "norm[t] + dim[t] <= E[t] + if[t] - 1"):
+        assert summary(check(show, data=tmp_path / "run.csv")[0]) == ("refuted", "violated", 2)
     counted = {"n": "int", "k": "int[1..n]"}
     assert summary(on(log, "sum(t=1..n, if(k[t] > 1, k[t], 0)) <= 1", counted)) == ("refuted", "violated", 2)
     assert summary(on(log, "norm(vector(j, k[n]))^2 <= 7", counted)) == ("refuted", "violated", 2)
