@@ -232,6 +232,8 @@ def test_a_typed_claim_may_read_a_fixed_element_and_give_its_bounds():
         check(show, data=data)
     assert check(show, given="x: vector[0..T]", data=data)[0].verdict == "held"
     assert check("x[t] = g[t]", given="x: vector[0..t]", data=data)[0].verdict == "held"
+    with pytest.raises(InputError, match="One run is one path"):
+        check("E(norm(x[t])) <= 4", data=data)
     with pytest.raises(InputError, match=r"write forall\(j="):
         check("x[t][j] <= 4", data=data)
 

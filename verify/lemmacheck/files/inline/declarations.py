@@ -55,6 +55,8 @@ def recorded(formulas: Sequence[Typed], axes: Mapping[str, int]) -> dict[str, De
 
     Without an index, one of two axes is a matrix if it has a capital, and else a vector in each row.
     """
+    if any(typed.calls("E", "P") for typed in formulas):  # what is random is guessed as ever, and then refused
+        return {}
     plain = [name for typed in formulas for name in typed.names if axes.get(name, 0) > 1]
     spare = {name: axes[name] - (axes[name] > 2 or not is_capital(name)) for name in plain}
     spare = {e.sequence: axes.get(e.sequence, 0) - len(e.indices) for typed in formulas for e in typed.elements} | spare
