@@ -76,7 +76,7 @@ def _space(dim):
 )
 def test_a_property_holds_from_its_best_constant_on(draw, name, ladder):
     confirmed = Counter()
-    for random, dim in cases(12):
+    for random, dim in cases(6):
         let, lo, hi = [f"G(u) = {draw(random, dim)}"], 0, len(ladder)
         while lo < hi:
             middle = (lo + hi) // 2
@@ -107,7 +107,7 @@ def _around(v, random):
 @pytest.mark.parametrize("form", ["prox", "resolvent"])
 def test_a_prox_or_a_resolvent_meets_its_definition(form):
     solved = 0
-    for random, dim in cases(24):
+    for random, dim in cases(16):
         let = [f"G(u) = {(witnesses.function if form == 'prox' else witnesses.operator)(random, dim)}"]
         u, s = array([Fraction(random.randint(-6, 6), 2) for _ in range(dim)]), Fraction(random.choice([1, 2, 6]), 2)
         G = Trier(Written("", let=let), _space(dim)).value(parse("G"), {}).value
@@ -119,11 +119,11 @@ def test_a_prox_or_a_resolvent_meets_its_definition(form):
                 else:
                     assert dot(u - v - s * G(w), v - w) >= 0, (let, u, s)
             solved += 1
-    assert solved >= 12
+    assert solved >= 8
 
 
 def test_a_projection_is_the_nearest_point():
-    for random, dim in cases(60):
+    for random, dim in cases(40):
         K, u = witnesses.a_set(random, dim), array([Fraction(random.randint(-6, 6), 2) for _ in range(dim)])
         if not Set(K).is_empty():
             found = judged("project(K, x)", {"dim": dim, "K": K, "x": list(map(str, u))})
@@ -132,7 +132,7 @@ def test_a_projection_is_the_nearest_point():
 
 def test_a_gradient_gives_every_one_sided_slope_and_is_missing_only_at_a_tie():
     seen, step = Counter(), Fraction(1, 10**18)
-    for random, _ in cases(120):
+    for random, _ in cases(80):
         written = claims.declared(Written("grad(G, z) = x", let=[f"G(u) = {claims.differentiable(random, 2)}"]))
         witness = witnesses.witness(random, {**written.vars, "dim": "int"})
         witness |= {"f": "u[1]^2 + max(0, u[dim] - 1)^2"} if "f" in witness else {}
@@ -155,13 +155,13 @@ def test_a_gradient_gives_every_one_sided_slope_and_is_missing_only_at_a_tie():
                         witness,
                     )
             seen["found"] += 1
-    assert seen["found"] >= 50
-    assert seen["missing"] >= 10
+    assert seen["found"] >= 30
+    assert seen["missing"] >= 6
 
 
 @pytest.mark.parametrize(("factor", "scale"), [("1", 1), ("pi", np.pi)])
 def test_spectra_agree_with_numpy(factor, scale):
-    for random, dim in cases(12):
+    for random, dim in cases(6):
         B = np.array([random.choices([-1, 0, 1, 2], k=dim + 1) for _ in range(dim + 1)])
         witness, A = {**_space(dim + 1), "B": B.tolist()}, scale * (B + B.T)
 

@@ -2,24 +2,26 @@
 known to be false."""
 
 import ast
-from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, islice, pairwise, permutations, product
-from math import prod
 from random import Random
 
 import numpy as np
 
 from ..arithmetic import Missing, Unclear, is_exact, order, rounded, whole
 from ..plain import ORDERS, parse
+from .families import PROBABILITIES, Later
 from .linear import ZERO, array, is_symmetric, least_minor, minus, same
 from .shapes import PROPERTIES, TINY, Map, Set, Table, Unlisted, margins, numbers
-from .world import PROBABILITIES, Later, World
+from .world import World
 
 PRESUMED = "true on the sample"
 _SHORT = Fraction(1, 3)
-_GRID = [Fraction(text) for text in (0, 0, 0, 1, 1, -1, -1, 2, -2, "1/2", "-1/2", "3/2", "-3/2", 3, -3, "1/3", 40, -40)]
+_GRID = [
+    Fraction(text)
+    for text in (0, 0, 0, 1, 1, -1, -1, 2, -2, "1/2", "-1/2", "3/2", "-3/2", 3, -3, "1/3", "-1/4", 40, -40)
+]
 
 
 class Trier(World):
@@ -194,37 +196,6 @@ class Trier(World):
         survives = self._survives(lambda u=u: order(f.value(x), f.value(u)) <= 0 for u in points)
         return is_inside and survives
 
-    def _columns(self):
-        """Each random element of `vars`, on all paths."""
-        random = [name for name, kind in self.claim.vars.items() if "random" in kind]
-        places = [(name, key[1:]) for name in random for key in self.families[name] if key[0] == 0]
-        return {place: _Column(self, *place) for place in places}
-
-    def alike(self, time):
-        known = [column for (_, key), column in self._columns().items() if key and key[-1] <= time]
-        return [path for path in self.paths if all(column[path] == column[self.path] for column in known)]
-
-    def _law(self, columns):
-        masses = Counter()
-        for path, probability in enumerate(self.probabilities):
-            masses[tuple(column[path] for column in columns)] += probability
-        return masses
-
-    def _are_independent(self, groups):
-        joint, laws = self._law([column for group in groups for column in group]), list(map(self._law, groups))
-        return prod(map(len, laws)) == len(joint) and all(
-            joint[sum(values, ())] == prod(law[x] for law, x in zip(laws, values, strict=True))
-            for values in product(*laws)
-        )
-
-    def _is_uniform(self, draw, lo, hi, local):
-        name, (_, *key) = self.place(draw, local)
-        self.value(draw, local)
-        own = (columns := self._columns()).pop((name, tuple(key)))
-        others = [c for at, c in columns.items() if at in self.draws or (key and at[1] and at[1][-1] < key[-1])]
-        even = {((k,),): Fraction(1, hi - lo + 1) for k in range(lo, min(hi, lo + len(self.paths)) + 1)}
-        return self._law([own]) == Counter(even) and self._are_independent([[own], others])
-
     def has_flaw(self):
         """Some object does not exist."""
         for name, kind in self.claim.vars.items():
@@ -243,19 +214,6 @@ class Trier(World):
             yield _exists(self.element, name, key)
         for _ in self._each_path():
             yield from (_exists(self.value, constant, {}) for constant in self.constants)
-
-
-class _Column:
-    """It is read only where it is needed, since later elements may follow from a conditional mean."""
-
-    def __init__(self, world, name, key):
-        self.world, self.name, self.key = world, name, key
-
-    def __getitem__(self, path):
-        value = tuple(np.ravel(self.world.element(self.name, (path, *self.key))))
-        if not is_exact(*value):
-            raise Unclear
-        return value
 
 
 def _exists(compute, *args):

@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 
 from ..claims import KEY
-from .world import PROBABILITIES
+from .families import PROBABILITIES
 
 _SMALL = (0, 0, 1, 1, -1, -1, 2, "1/2", -2)
 _CONSTANTS = {

@@ -2,7 +2,6 @@
 
 import ast
 import warnings
-from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, reduce
@@ -13,12 +12,12 @@ import numpy as np
 from scipy.integrate import quad
 
 from ..arithmetic import MP, Missing, Unclear, is_exact, order, require, rounded, whole
-from ..plain import STEP, Run, Written, parse
+from ..plain import STEP, Written, parse
 from . import linear
+from .families import Families, indices
 from .linear import ONE, ZERO, array, dot, minus, over, plus, product, same, square, times, total
-from .shapes import Map, Set, Table, numbers
+from .shapes import Map
 
-PROBABILITIES = "path probabilities"
 MAX_WORK = 400_000  # nodes
 
 _OF_MATRICES = {
@@ -38,102 +37,11 @@ class Moving(NamedTuple):
     point: Any
 
 
-class Later(NamedTuple):
-    """An element that is computed when it is first read."""
+class World(Families):
+    """A subclass says what `truth` and `may_have` are."""
 
-    body: Any
-    local: dict
-
-
-class World(Run):
-    """`families` is keyed by the name, and then by the path and the indices. Each subclass says what `truth` is."""
-
-    def __init__(self, claim, witness):
-        self.claim, self.terms, self.work = claim, 0, 0
-        self.is_smooth, self.is_rough, self.is_presuming = True, False, False
-        self.probabilities, self.path, self.shift = list(numbers(witness.get(PROBABILITIES, [1]))), 0, None
-        self.names = {"dim": Fraction(witness.get("dim", 1))}
-        self.dim, self.macros, self.constants, self.families, self.visited = witness.get("dim", 1), {}, [], {}, {}
-        definitions = [(parse(text).left, parse(text).comparators[0]) for text in claim.let]
-        for head, body in definitions:
-            match head:
-                case ast.Name(name):
-                    self.names[name] = body, {}
-                    self.constants.append(body)
-                case ast.Call(ast.Name(name), parameters):
-                    self.macros[name] = [parameter.id for parameter in parameters], body
-        for name, kind in sorted(claim.vars.items(), key=lambda item: "[" in item[1]):
-            self._declare(name, kind, witness[name])
-        for head, body in definitions:
-            if isinstance(head, ast.Subscript):
-                family = self.families.setdefault(head.value.id, {})
-                for key, local in self._places(indices(head), {}):
-                    family |= {(path, *key): Later(body, local) for path in self.paths}
-
-    @property
-    def paths(self):
-        return range(len(self.probabilities))
-
-    def _declare(self, name, kind, written):
-        node = parse(kind.removeprefix("random "))
-        family = {(path,): written[path] if "random" in kind else written for path in self.paths}
-        for lo in indices(node)[::2] if "[" in kind else ():
-            first = whole(self.value(lo, {}))
-            family = {(*key, k): part for key, parts in family.items() for k, part in enumerate(parts, first)}
-        word, read = getattr(node, "value", node).id, {}
-        for key, each in family.items():  # one object for all paths
-            read[key] = read[0, *key[1:]] if key[0] and "random" not in kind else self._read(word, each)
-        self.families[name] = read
-
-    def _read(self, word, written):
-        if word not in ("function", "operator", "set"):
-            return ... if written == "=" else numbers(written)
-        if word == "set":
-            return Set(written)
-        if isinstance(written, dict) and "points" in written:
-            return Table(written)
-        parts = written if isinstance(written, dict) else {"formula": written}
-        return replace(formula(type(self), word, self.dim, **parts))  # two functions may share a formula
-
-    def _places(self, parts, local):
-        """The keys that the head of a definition stands for."""
-        if not parts:
-            return [((), local)]
-        if not isinstance(parts[0], ast.Set):
-            return [((whole(self.value(parts[0], local)), *key), at) for key, at in self._places(parts[1:], local)]
-        rests = ((each[parts[0].elts[0].id], self._places(parts[3:], each)) for each in self.instances(parts, local))
-        return [((int(k), *key), at) for k, rest in rests for key, at in rest]
-
-    @contextmanager
-    def changed(self, **changes):
-        before = {name: getattr(self, name) for name in changes}
-        vars(self).update(changes)
-        try:
-            yield
-        finally:
-            vars(self).update(before)
-
-    def place(self, node, local):
-        """The family and the key that this names, if it names an element."""
-        name = getattr(getattr(node, "value", node), "id", None)
-        if name in local or name not in self.families:
-            return None
-        at = indices(node) if isinstance(node, ast.Subscript) else []
-        if bool(at) != ("[" in self.claim.vars.get(name, "[")):
-            return None
-        return name, (self.path, *(whole(self.value(index, local)) for index in at))
-
-    def element(self, name, key):
-        family = self.families[name]
-        key = key if "random" in self.claim.vars.get(name, "random") else (0, *key[1:])
-        if isinstance(later := family.get(key), Later):
-            family[key] = ...
-            with self.changed(path=key[0], shift=None):
-                family[key] = self.attempt(*later)
-        if family.get(key) is ...:
-            raise Unclear
-        require(family.get(key) is not None)
-        return family[key]
+    def _formula(self, word, **parts):
+        return replace(formula(type(self), word, self.dim, **parts))  # a copy, as two functions may share a formula
 
     def value(self, node, local):
         self.work, self.terms = self.work + 1, 0
@@ -332,10 +240,6 @@ def _itself(x):
 
 def _is_infinite(node):
     return {"inf": 1, "-inf": -1}.get(ast.unparse(node), 0)
-
-
-def indices(node):
-    return node.slice.elts if isinstance(node.slice, ast.Tuple) else [node.slice]
 
 
 @cache
