@@ -91,7 +91,7 @@ class _Edge:
 class _Rounds:
     def __init__(self, statement: Statement, name: str, budget: Budget) -> None:
         self.statement, self.name, self.budget, self.left = statement, name, budget, _ROUNDS
-        self.clock = Meter(budget.seconds or WORK, timed=budget.seconds is not None)
+        self.clock = Meter(budget.seconds or WORK * (1 + statement.has_objects), timed=budget.seconds is not None)
         self.is_thorough = False  # the last round was not cut short
 
     def goes_on(self) -> bool:

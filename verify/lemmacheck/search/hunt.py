@@ -28,6 +28,7 @@ from lemmacheck.search.inputs.sizes import Sizes, SizeSource
 from lemmacheck.search.ledger import Ledger
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.objects.building import recipe
+from lemmacheck.search.objects.views import views
 from lemmacheck.trusted.judge.deadline import OutOfTime, deadline
 from lemmacheck.trusted.judge.reading import Finding, Reading
 
@@ -41,7 +42,7 @@ _BULK = 0.008  # the most that the width of a batch should add to its cost
 
 
 class Hunt:
-    """The targets are the claim's links, and then its guards: relations whose violation leaves something undefined."""
+    """The targets are the claim's links, other views of them, and guards: if one fails, something has no value."""
 
     def __init__(self, statement: Statement, seed: int, meter: Meter, stops: bool = True) -> None:
         self.ledger = Ledger(statement := recipe(statement) if statement.has_objects else statement)
@@ -50,7 +51,9 @@ class Hunt:
         self.rng = np.random.default_rng(seed)
         self.plan = plan(statement)
         self.sizes = SizeSource(self.plan)
-        self.targets: tuple[Link, ...] = statement.links + guards(statement)
+        others = [(k, view) for k, link in enumerate(statement.links) for view in views(link) if statement.has_objects]
+        self.targets: tuple[Link, ...] = (*statement.links, *(view for _, view in others), *guards(statement))
+        self._links = [*range(len(statement.links)), *(k for k, _ in others)]  # for which each of the first ones stands
         self.cells: dict[tuple[int, ...], Cell] = {}
         self.ties: dict[int, list[Point]] = defaultdict(list)
         self.tried = self.valid = 0
@@ -83,9 +86,13 @@ class Hunt:
         return self.valid > 0 and all(cell.judging > self.dearest for cell in self._known_cells())
 
     def is_wanted(self, target: int) -> bool:
-        if target < len(self.statement.links):
-            return target in self.refutable or target == self.shrinking
+        if target < len(self._links):
+            return self._links[target] in (*self.refutable, self.shrinking)
         return not self._lacks_value()
+
+    def aims(self, link: int) -> list[int]:
+        """The link and its views."""
+        return [target for target, each in enumerate(self._links) if each == link]
 
     def _lacks_value(self) -> bool:
         return all(self.ledger.records[k].undefined for k in self.open)
@@ -178,7 +185,7 @@ class Hunt:
         for input in chain(brief, self.nearby(point)):  # a dear witness cannot be shrunk later
             readings = self.submit(input, cell)
             found = [reading.finding for reading in readings]
-            if found[target] is finding if target < len(found) else Finding.UNDEFINED in found:
+            if found[self._links[target]] is finding if target < len(self._links) else Finding.UNDEFINED in found:
                 return True
             self._in_vain += judging
             if cell.genome.length > _SHORT or (cell.is_dear and input not in brief):
@@ -229,11 +236,13 @@ class Hunt:
 
     def choose(self) -> tuple[int, Cell] | None:
         """A target, and sizes at which to work on it: usually promising ones, and sometimes any."""
-        guarding = range(len(self.statement.links), len(self.targets))
+        guarding = range(len(self._links), len(self.targets))
         guarded = [k for k in guarding if self.is_wanted(k)] if self.rng.random() < 0.1 else []
         if not (guarded or self.refutable):
             return None
         target = int(self.rng.choice(guarded or self.refutable))
+        if len(aims := self.aims(target)) > 1:
+            target = int(self.rng.choice(aims))
         cells = [
             c for c in self.cells.values() if target in c.elites and c.genome.length and 12 * c.cost() < self.meter.left
         ]

@@ -130,7 +130,7 @@ class Search:
         ]
         for done, fault in timely(enumerate(faults)):
             by_the_clock = min(0.8 * meter.left / (len(faults) - done), 0.3 * meter.allowance)
-            allowance = by_the_clock if meter.timed else _SHRINKING * (1 + hunt.statement.has_objects) / len(faults)
+            allowance = by_the_clock if meter.timed else _SHRINKING * (1 + 3 * hunt.statement.has_objects) / len(faults)
             with suppress(TooLarge):
                 Shrinker(hunt, *fault, max(allowance, 0.03)).shrink()
 
@@ -162,9 +162,11 @@ class Search:
         cells = [cell for cell in self.hunt.cells.values() if link in cell.tightest or link in cell.nearest]
         cells = [cell for cell in cells if 4 * cell.judging < self.hunt.meter.allowance] or cells[:1]
 
+        unwieldy = 100 if self.hunt.statement.has_objects else 5000  # numbers
+
         def merit(cell: Cell) -> float:
             value = cell.tightest[link][0] if link in cell.tightest else cell.nearest[link][0] - 10
-            return value - 2e-3 * min(cell.genome.length / 5000, 1) - 1e-9 * cell.genome.length
+            return value - 2e-3 * min(cell.genome.length / unwieldy, 1) - 1e-9 * cell.genome.length
 
         return sorted(cells, key=merit, reverse=True)
 
@@ -178,7 +180,7 @@ class Search:
             if record.tightest and (record.tightest.reading.ratio or -inf) > value - 1e-6:
                 return
             is_short = cell.genome.length < 200 and not cell.is_dear
-            for digits in (3, 16) if is_short else (9,):
+            for digits in (*[1, 2] * hunt.statement.has_objects, 3, 16) if is_short else (9,):
                 hunt.submit(hunt.exact(point, digits), cell, tries=1 + is_short)
                 reached = record.tightest and record.tightest.reading.ratio
                 if record.tightest and (link not in cell.tightest or (reached or 0) > value - 1e-4):

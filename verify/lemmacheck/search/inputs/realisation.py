@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from contextvars import copy_context
 from fractions import Fraction
@@ -68,7 +68,14 @@ def _realised(statement: Recipe, input: Input) -> Input:
     with _REALS.arithmetic.working():
         realisation = Realisation(statement, input, _REALS)
         found = {v.name: input[v.name] if v.name in input else realisation.whole(v) for v in statement.claim.variables}
-    return found | ({PROBABILITIES: tuple(realisation.chance.probabilities)} if statement.claim.random else {})
+    random = [v.name for v in statement.claim.variables if v.is_random]
+    paths: dict[tuple[Any, ...], Fraction] = defaultdict(Fraction)  # those that are the same become one
+    for values, chance in zip(
+        zip(*(found[name] for name in random), strict=True), realisation.chance.probabilities, strict=False
+    ):
+        paths[values] += chance
+    merged = dict(zip(random, zip(*paths, strict=True), strict=True))
+    return found | merged | ({PROBABILITIES: tuple(paths.values())} if random else {})
 
 
 def _fraction(x: Any, way: int = 0) -> Fraction:

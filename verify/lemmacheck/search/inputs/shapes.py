@@ -98,7 +98,7 @@ def simple(genome: Genome, rng: Generator, width: int) -> Array:
 def shaped(genome: Genome, rng: Generator, width: int) -> Array:
     """Each variable gets a shape and a scale. In some inputs all variables share their scale."""
     genes = np.empty((genome.length, width))
-    spread = picks(rng, [0.3, 1, 1, 2.5, 6, 20], width)
+    spread = picks(rng, [0.3, 1, 1, 2.5, *([0.5, 4] if genome.plan.statement.has_objects else [6, 20])], width)
     common = rng.normal(size=width) * (rng.random(width) < 0.3)
     for name, rows in genome.rows.items():
         if rows.start == rows.stop:

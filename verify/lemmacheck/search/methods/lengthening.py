@@ -38,6 +38,8 @@ def lengthen(hunt: Hunt) -> Steps:
         if not (names and hunt.refutable):
             return
         link, first = hunt.refutable[turn % len(hunt.refutable)], turn < len(hunt.refutable)
+        if len(aims := hunt.aims(link)) > 1:
+            link = int(rng.choice(aims))
         cells = [cell for cell in hunt.cells.values() if link in cell.elites]
         upwards = first or rng.random() < 0.5
         cells = [cell for cell in cells if cell.genome.length <= _SHORT or not upwards] or cells[:1]
@@ -58,8 +60,8 @@ def carry_on(hunt: Hunt, link: int, cell: Cell) -> Steps:
 
 def _walk(hunt: Hunt, link: int, cell: Cell, factors: Mapping[str, float], patience: int) -> Steps:
     genes, height, rising, gained = cell.elites[link][0][:, :2], -np.inf, True, True
-    while patience and link in hunt.refutable and (onward := _next_cell(hunt, cell, factors)):
-        trial = _arrive(hunt, link, genes, cell, onward)
+    while patience and hunt.is_wanted(link) and (onward := _next_cell(hunt, cell, factors)):
+        trial = arrive(hunt, link, genes, cell, onward)
         yield
         cell, best = onward, trial.columns(np.argsort(-trial.scores.last_score[link], kind="stable")[:2])
         if cell.genome.length <= _SHORT or (rising and (gained or hunt.rng.random() < 0.2)):
@@ -67,7 +69,7 @@ def _walk(hunt: Hunt, link: int, cell: Cell, factors: Mapping[str, float], patie
             gained = best.scores.last_score[link, 0] > rough * (0.997 if rough < 0 else 1.003)
         genes, before, height = best.genes, height, best.scores.last_score[link].max()
         unclear = height in (TIE, -np.inf) or abs(height) < _FAINT
-        if unclear and link in hunt.refutable and 8 * cell.judging < hunt.meter.left:
+        if unclear and hunt.is_wanted(link) and 8 * cell.judging < hunt.meter.left:
             whole = np.full(2, cell.genome.sizes.get(hunt.statement.horizon or "", 0), dtype=float)
             hunt.submit(hunt.exact(best.point(0, whole)), cell)
         rising = height > max(before, OUTSIDE)
@@ -95,7 +97,7 @@ def _next_cell(hunt: Hunt, cell: Cell, factors: Mapping[str, float]) -> Cell | N
     return hunt.cell(onward) if price < min(0.6 * hunt.meter.left, 0.4 * hunt.meter.allowance) else None
 
 
-def _arrive(hunt: Hunt, link: int, genes: Array, old: Cell, cell: Cell) -> Trial:
+def arrive(hunt: Hunt, link: int, genes: Array, old: Cell, cell: Cell) -> Trial:
     parts = [
         resized(genes[:, :1].repeat(len(WAYS) if cell.genome.length else 1, axis=1), old.genome, cell.genome, hunt.rng)
     ]
@@ -109,7 +111,7 @@ def _arrive(hunt: Hunt, link: int, genes: Array, old: Cell, cell: Cell) -> Trial
 
 
 def _polished(hunt: Hunt, link: int, cell: Cell, best: Trial) -> Generator[None, None, Trial]:
-    if link not in hunt.refutable or not cell.genome.length or 40 * cell.cost(20) > hunt.meter.left:
+    if not hunt.is_wanted(link) or not cell.genome.length or 40 * cell.cost(20) > hunt.meter.left:
         return best
     basis = directions(cell.genome, coarse=cell.genome.length > _SHORT)
     iterations = min(_ITERATIONS, int(0.05 * hunt.meter.left / (2 * cell.cost(basis.shape[1] / 2 + 4))))

@@ -101,8 +101,9 @@ def note_ties(hunt: Hunt, cell: Cell, trial: Trial) -> None:
 def _fresh(hunt: Hunt, cell: Cell) -> Array:
     genome, rng = cell.genome, hunt.rng
     parts = [simple(genome, rng, cell.width // (3 if genome.length < 30 else 8))]
+    wanted = [target for link in hunt.open for target in hunt.aims(link)]
     others = [
-        (c.genome, c.elites[k][0]) for c in hunt.cells.values() for k in hunt.open if c is not cell and k in c.elites
+        (c.genome, c.elites[k][0]) for c in hunt.cells.values() for k in wanted if c is not cell and k in c.elites
     ]
     if others and cell.width >= 8:
         nearest = sorted(others, key=lambda other: abs(np.log((other[0].length + 1) / (genome.length + 1))))

@@ -26,6 +26,7 @@ from lemmacheck.search.inputs.simple import (
 )
 from lemmacheck.search.inputs.sizes import Sizes
 from lemmacheck.search.methods.evolution import evolve
+from lemmacheck.search.methods.lengthening import arrive
 from lemmacheck.search.methods.quasi_newton import follow_slopes
 from lemmacheck.search.methods.sampling import sample_at
 from lemmacheck.search.shrink.in_floats import simpler_inputs
@@ -51,13 +52,15 @@ class Shrinker:
         return example.input
 
     def shrink(self) -> None:
-        if self.hunt.statement.has_objects and self.finding is Finding.VIOLATED:
-            self._simplify_in_floats(until=self._when(0.15))  # in case the time reaches for nothing else
         self._lower_sizes(by_search=False, until=self._when(0.2))
-        if self.finding is Finding.VIOLATED:
+        if self.finding is Finding.VIOLATED and self.hunt.statement.has_objects:
+            self._lower_sizes(by_search=True, until=self._when(0.55))
+            self._start_small(until=self._when(0.65))
+        elif self.finding is Finding.VIOLATED:
             if len(self.hunt.plan.sizes) > 1:
                 self._start_small(until=self._when(0.5))
             self._lower_sizes(by_search=True, until=self._when(0.55))
+        if self.finding is Finding.VIOLATED:
             self._simplify_in_floats(until=self._when(0.85))
         self._round_all()
         if DIGITS in self.witness:
@@ -133,8 +136,13 @@ class Shrinker:
         hunt, link, before = self.hunt, self.link, self.witness
         hunt.shrinking = link
         with suppress(TooLarge):
-            if (cell := sample_at(hunt, hunt.cell(sizes))).genome.length:
-                steps = chain(islice(evolve(hunt, link, cell), 4), islice(follow_slopes(hunt, link, cell), 12))
+            cell, old = hunt.cell(sizes), hunt.cell(self._sizes())
+            if hunt.statement.has_objects and link in old.elites:  # its constants, at least, may serve again
+                arrive(hunt, link, old.elites[link][0][:, :2], old, cell)
+            if cell is not old and self.witness is before and sample_at(hunt, cell).genome.length:
+                patience = 4 + 4 * hunt.statement.has_objects
+                climbs = [islice(evolve(hunt, aim, cell), patience) for aim in hunt.aims(link)[::-1]]
+                steps = chain(*climbs, islice(follow_slopes(hunt, link, cell), 12))
                 while self.witness is before and hunt.meter.spent < until and next(steps, False) is None:
                     pass
         hunt.shrinking = None
