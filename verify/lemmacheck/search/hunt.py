@@ -164,10 +164,13 @@ class Hunt:
             scores, ratios, last_ratios = _less_noise(
                 *(np.array([found.score, found.ratio, found.last_ratio]) for found in (trial.scores, shaken))
             )
+        shown = set[int]()  # the views of one link need only one input judged
         for target, row in enumerate(scores):
-            alarm = row.max() > 0 and self.stops and self.is_wanted(target)
+            alarm = row.max() > 0 and self.stops and self.is_wanted(target) and target not in shown
             if alarm and not self.pursue(cell, target, trial.point(int(row.argmax()), trial.scores.score_at[target])):
                 row[row > 0] = TIE
+            elif alarm:
+                shown.update(self.aims(self._links[target]) if target < len(self._links) else ())
             cell.keep(target, trial, row, ratios[target])
             cell.worst_ratio[target] = max(cell.worst_ratio.get(target, -np.inf), last_ratios[target].max())
         self.meter.work.add(cost.CONFIRMING, trial.genes.size, len(scores))

@@ -58,7 +58,8 @@ def _by_hypothesis(hunt: Hunt) -> Steps:
     while hunt.meter.spent < 0.6 * hunt.meter.allowance:
         yield
     cells = [c for c in hunt.cells.values() if c.elites and c.genome.length < 40 and c.judging < 0.02]
-    if cells and hunt.refutable and not (hunt.meter.timed and hunt.meter.left < _LOADING_HYPOTHESIS):
+    loading = _LOADING_HYPOTHESIS * (1 + 4 * hunt.statement.has_objects)  # it seldom finds objects that batches miss
+    if cells and hunt.refutable and not (hunt.meter.timed and hunt.meter.left < loading):
         from lemmacheck.search.methods import strategies  # slow, and an easy claim never gets here
 
         genomes = sorted((cell.genome for cell in cells), key=lambda genome: genome.length)
@@ -79,7 +80,7 @@ METHODS: tuple[tuple[Callable[[Hunt], Steps], float, float], ...] = (
     (_by_hypothesis, 0.2, 0.15),
 )
 FOR_OBJECTS: tuple[tuple[Callable[[Hunt], Steps], float, float], ...] = (
-    (sample, 0.3, 0),
+    (sample, 0.4, 0),
     (_locally(evolve), 0.3, 0.04),
     (_locally(follow_slopes), 0.15, 0.05),
     (lengthen, 0.15, 0.1),

@@ -11,7 +11,7 @@ from lemmacheck.evaluate import cost
 from lemmacheck.evaluate.batch import Batch, BatchEvaluation, TooLarge
 from lemmacheck.evaluate.cost import Work
 from lemmacheck.evaluate.floats import Array, nearest
-from lemmacheck.evaluate.objects.recipe import CODES, FORM, PIECES, Recipe
+from lemmacheck.evaluate.objects.recipe import CODES, FORM, PIECES, TREE, Recipe
 from lemmacheck.evaluate.scores import ANYTHING, assess
 from lemmacheck.language.statement import DIM, Statement
 from lemmacheck.search.inputs.bounds import Plan, plan_in_order
@@ -23,6 +23,7 @@ from lemmacheck.settings.operators import DRAWS
 Sizes = dict[str, int]
 
 _DRAWS = 48
+_DEEP = 6
 _LONG_RUN = 14  # a reach from which only the simpler objects are drawn
 _DIMENSIONS = (1, 1, 1, 2, 2, 2, 2, 3)
 
@@ -82,6 +83,8 @@ class SizeSource:
         codes = {name: rng.choice(values, (1, batch.width)).astype(float) for name, values in self._kinds.items()}
         if PIECES in codes:
             codes[PIECES] = np.minimum(codes[PIECES], reach if reach < _LONG_RUN else rng.integers(0, 3, batch.width))
+        if TREE in codes and reach < _DEEP:  # every time can branch
+            codes[TREE] = codes[TREE] % 2
         tries = [codes | self._dimensions(batch, rng, reach), codes] if self._has_dim else [codes]
         allowed = (self._allowed(replace(batch, values={**batch.values, **each}), work) for each in tries if each)
         return next(filter(None, allowed), [])
@@ -91,7 +94,8 @@ class SizeSource:
         is_wide = rng.random(batch.width) < (0.15 if self.lengths or self._is_heavy else 1)
         few = np.minimum(rng.choice(_DIMENSIONS, batch.width), reach + 1 if reach < _LONG_RUN else rng.integers(1, 3))
         short = {name: np.minimum(batch.values[name], rng.integers(1, 4, batch.width)) for name in self.lengths}
-        lengths = {name: np.where(is_wide, short[name], batch.values[name]) for name in short}
+        is_spared = {name: rng.random(batch.width) < 0.4 * (len(short) > 1) for name in short}
+        lengths = {name: np.where(is_wide | is_spared[name], short[name], batch.values[name]) for name in short}
         return {DIM.name: np.where(is_wide, batch.values[DIM.name], few), **lengths}
 
     def _lengths(self, batch: Batch, work: Work) -> Array:

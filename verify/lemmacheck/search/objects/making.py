@@ -38,8 +38,7 @@ class Making:
     variable: Variable
     body: Expr
     mean: Call | None = None  # E(body | t), which further changes must keep
-    floor: Expr | None = None  # a matrix below it
-    normal: Expr | None = None  # outwards from the set onto which it was projected
+    floor: Expr | None = None  # a number or a matrix below it
     is_chosen: bool = False  # from a finite set, so that nothing may move it
     changes: int = 0
 
@@ -178,6 +177,8 @@ def lateness(node: Expr, name: str, pieces: Iterable[Piece], fixed: Fraction | f
         own = (of(p.body, p.over.index, seen | {p.sequence}) for p in definitions if p.sequence == node.sequence)
         behind, time = 0 if node.sequence == name else max(own, default=-inf), node.indices[-1]
         shift = _LONG_AGO if isinstance(time, Number) and time.value < fixed else offset(time, index)
+        if node.sequence == name and shift == 0 and (offset(node.indices[0], _ACROSS.name) or 0) < 0:
+            shift = -1  # at one time, the first index rises
         return found if behind == -inf else max(found, inf if shift is None else behind + shift)
 
     return of(node, _TIME.name, frozenset())

@@ -92,7 +92,13 @@ def _shifted(link: Link, making: Making) -> Expr | None:
 
 
 def _clipped(link: Link, making: Making) -> Expr | None:
-    return _shifted(link, making) if making.variable.kind.is_scalar else None
+    """A mean is not lowered by a shift, where that would cross a floor."""
+    own = unknown(making.variable)
+    if not own.kind.is_scalar or (making.floor and own != link.smaller and UNKNOWN in link.smaller.free):
+        return None
+    if link.larger == own and UNKNOWN not in link.smaller.free:
+        making.floor = link.smaller
+    return _shifted(link, making)
 
 
 def _across(link: Link, making: Making) -> Expr | None:
@@ -158,11 +164,12 @@ _KEEP_DEGREE = ("+", "-", "neg", "/", "norm", "abs", "max", "E", "[.]", "trace")
 
 
 def _retreat(link: Link, making: Making) -> Expr | None:
-    """Towards the mean if there is one to keep, or else the centre; and only as far as is needed.
+    """Towards the mean if there is one to keep, or else the centre or the floor; and only as far as is needed.
 
     On the way the excess is convex, so the secant is far enough. It is exact for a power of the distance.
     """
-    centre = making.mean or (_centre(link.smaller, making) if UNKNOWN not in link.larger.free else None)
+    floor = making.floor if making.variable.kind.is_scalar else None
+    centre = making.mean or (_centre(link.smaller, making) or floor if UNKNOWN not in link.larger.free else None)
     if centre is None or making.variable.kind is Kind.INT:
         return None
     outer, inner = (making.plugged(_excess(link), at) for at in (making.body, centre))
@@ -197,9 +204,7 @@ def _onto_sphere(link: Link, making: Making) -> Expr | None:
 def _into_set(link: Link, making: Making) -> Expr | None:
     match link.left:
         case Call("in", (point, K)) if point == unknown(making.variable) and not making.mean:
-            inside = Call(INSIDE, (K, making.body), kind=Kind.VECTOR)
-            making.normal = call("-", making.body, inside)
-            return inside
+            return Call(INSIDE, (K, making.body), kind=Kind.VECTOR)
     return None
 
 
@@ -226,7 +231,8 @@ def _ordered(link: Link, making: Making) -> Expr | None:
 def _symmetrised(link: Link, making: Making) -> Expr | None:
     """For a relation that needs it, and that may then hold."""
     own = unknown(making.variable)
-    is_wanted = link.is_inequality or {link.left, link.right} == {own, _transposed(own)}
+    is_bare = all(getattr(node, "function", "") != "transpose" for node in walk(link.left, link.right))
+    is_wanted = is_bare if link.is_inequality else {link.left, link.right} == {own, _transposed(own)}
     if own.kind is not Kind.MATRIX or making.changes or not is_wanted:
         return None
     return call("/", call("+", making.body, _transposed(making.body)), _TWO)

@@ -1,6 +1,7 @@
 """What the hypotheses ask of a function, an operator or a set: its limits, its centre, and its tilt there."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from lemmacheck.evaluate.objects.models.model import Traits
@@ -35,7 +36,8 @@ class Shaping:
     limits: dict[str, Expr] = field(default_factory=dict)
     is_smooth: bool = False
     is_anchored: bool = False
-    is_least: bool = False  # for a set: something is least on it, so its border must be flat
+    is_least: bool = False
+    is_star: bool = False
     moves: dict[Kind, Expr] = field(default_factory=dict)  # of its tilt and its level, by their kinds
 
     @property
@@ -76,7 +78,7 @@ class Shaping:
             return is_use and getattr(node.children[0], "sequence", "") == self.name
 
         slope = weight(excess, is_target)
-        if slope is None or not any(linear(slope)) or kind in self.moves:
+        if slope is None or not any(linear(slope)) or kind in self.moves or (self.is_least and kind is Kind.VECTOR):
             return False
         before = rewritten(excess, lambda n: self._before(kind, n) if getattr(n, "sequence", "") == self.name else None)
         self.moves[kind] = divided(call("neg", before), slope)
@@ -90,7 +92,7 @@ class Shaping:
         kind, limits = self.making.variable.kind, self.limits
         is_free = not (self.is_smooth or "L" in limits or "beta" in limits)
         kinks = is_free and (kind is Kind.OPERATOR or "mu" in limits)
-        return Traits(kind, tuple(limits), kinks, self.is_least, is_solved)
+        return Traits(kind, tuple(limits), kinks, self.is_least, self.is_star, is_solved)
 
     def pieces(self) -> Iterator[Piece]:
         kind, own = self.making.variable.kind, self.making.piece()
@@ -145,25 +147,20 @@ def _limit(truth: Expr) -> tuple[Element, str, Expr] | None:
     return None
 
 
-def optimality(truth: Expr, normals: Mapping[Expr, Expr]) -> tuple[Expr, Link] | None:
-    """The point and the equation for a minimiser, or for the solution of a variational inequality."""
+def optimality(truth: Expr) -> tuple[Expr, Expr, Expr | None] | None:
+    """The point, the slope there and the set, for a minimiser or the solution of a variational inequality."""
     match truth:
         case Call("minimises", (x, Lambda(u, body), *within)):
-            try:
-                slope = Lambda(u, gradient(body, u, kinks=False)).at(x)
-            except FormulaError:
-                return None
+            with suppress(FormulaError):
+                return x, Lambda(u, gradient(body, u, kinks=False)).at(x), next(iter(within), None)
         case Call("minimises", (x, f, *within)):
-            slope = Call("grad", (f, x), kind=Kind.VECTOR)
-        case Call("forall", (Lambda(u, Call(">=" | "<=" as sign, sides)), K)):
-            within, (larger, smaller) = [K], sides[:: 1 if sign == ">=" else -1]
-            if (found := _variation(larger if smaller == ZERO else smaller, u)) is None or ZERO not in sides:
-                return None
-            slope, x, way = found
-            slope = slope if way == (smaller == ZERO) else call("neg", slope)
-        case _:
-            return None
-    return x, Link((), slope, "=", call("neg", normals[x]) if within and x in normals else NOTHING)
+            return x, Call("grad", (f, x), kind=Kind.VECTOR), next(iter(within), None)
+        case Call("forall", (Lambda(u, Call(">=" | "<=" as sign, sides)), K)) if ZERO in sides:
+            larger, smaller = sides[:: 1 if sign == ">=" else -1]
+            if found := _variation(larger if smaller == ZERO else smaller, u):
+                slope, x, way = found
+                return x, slope if way == (smaller == ZERO) else call("neg", slope), K
+    return None
 
 
 def _variation(node: Expr, u: Name) -> tuple[Expr, Expr, bool] | None:

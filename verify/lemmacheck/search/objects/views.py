@@ -1,6 +1,6 @@
 """Other scales against which to measure how near a link is to failing.
 
-Against both its sides, a bound with a term for noise seems tightest where there is no noise, and every climb ends there.
+Against both sides, a bound with a term for noise seems tightest where there is no noise, and every climb ends there.
 Against that term alone, nothing is gained by making it small.
 """
 

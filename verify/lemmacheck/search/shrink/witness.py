@@ -43,6 +43,7 @@ class Shrinker:
     def __init__(self, hunt: Hunt, link: int, finding: Finding, allowance: float) -> None:
         self.hunt, self.link, self.finding = hunt, link, finding
         self.allowance, self.end = allowance, hunt.meter.spent + allowance
+        self._patience = 4  # generations, in a search at smaller sizes
 
     @property
     def witness(self) -> Input:
@@ -54,8 +55,8 @@ class Shrinker:
     def shrink(self) -> None:
         self._lower_sizes(by_search=False, until=self._when(0.2))
         if self.finding is Finding.VIOLATED and self.hunt.statement.has_objects:
-            self._lower_sizes(by_search=True, until=self._when(0.55))
-            self._start_small(until=self._when(0.65))
+            for self._patience in (0, 6):  # most of what can be gained takes no climbing
+                self._lower_sizes(by_search=True, until=self._when(0.7))
         elif self.finding is Finding.VIOLATED:
             if len(self.hunt.plan.sizes) > 1:
                 self._start_small(until=self._when(0.5))
@@ -77,8 +78,10 @@ class Shrinker:
                 cell = self.hunt.cell(self._sizes())
                 any(map(self._try, simpler_inputs(self.hunt, self.link, cell, self.witness, until)))
 
-    def _has_time(self, until: float) -> bool:
-        return self.hunt.meter.spent + self._cell().judging < until
+    def _has_time(self, until: float, is_judged: bool = True) -> bool:
+        """A search for smaller objects judges nothing as dear as the witness."""
+        judging = self._cell().judging if is_judged or not self.hunt.statement.has_objects else 0
+        return self.hunt.meter.spent + judging < until
 
     def _sizes(self) -> Sizes:
         return self.hunt.plan.sizes_of(self.witness)
@@ -106,12 +109,12 @@ class Shrinker:
 
     def _lower_sizes(self, by_search: bool, until: float) -> None:
         names = sorted(self._sizes(), key=lambda name: -self._sizes()[name])
-        if self.hunt.statement.has_objects:  # only a length can be cut, and the dimension matters most to the reader
-            names.sort(key=lambda name: (name != DIM.name, name in CODES))
+        if self.hunt.statement.has_objects:  # the dimension matters most to the reader, and a length to the judge
+            names.sort(key=lambda name: (name in CODES, (name == DIM.name) == self._cell().is_dear))
             names = [name for name in names if by_search or name not in CODES]
         for name in names:
             failed = -1  # a bisection, though a size that fails does not rule out all below it
-            while failed + 1 < (size := self._sizes()[name]) and self._has_time(until):
+            while failed + 1 < (size := self._sizes()[name]) and self._has_time(until, is_judged=not by_search):
                 lower = failed + 1 if failed < 2 or size - failed < 5 else (failed + size) // 2
                 sizes = {**self._sizes(), name: lower}
                 allowed = self.hunt.sizes.allows(sizes, self.hunt.meter.work)
@@ -140,9 +143,11 @@ class Shrinker:
             if hunt.statement.has_objects and link in old.elites:  # its constants, at least, may serve again
                 arrive(hunt, link, old.elites[link][0][:, :2], old, cell)
             if cell is not old and self.witness is before and sample_at(hunt, cell).genome.length:
-                patience = 4 + 4 * hunt.statement.has_objects
-                climbs = [islice(evolve(hunt, aim, cell), patience) for aim in hunt.aims(link)[::-1]]
-                steps = chain(*climbs, islice(follow_slopes(hunt, link, cell), 12))
+                aim = hunt.aims(link)[-1]
+                steps = chain(
+                    islice(evolve(hunt, aim, cell), self._patience),
+                    islice(follow_slopes(hunt, aim, cell), 3 * self._patience),
+                )
                 while self.witness is before and hunt.meter.spent < until and next(steps, False) is None:
                     pass
         hunt.shrinking = None

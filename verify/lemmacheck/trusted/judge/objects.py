@@ -10,7 +10,7 @@ from typing import Any, Self
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.gradient import gradient as gradient_of
 from lemmacheck.language.kinds import INFINITY
-from lemmacheck.language.objects import Expression, FunctionTable, OperatorTable
+from lemmacheck.language.objects import Expression, FunctionTable, Hull, OperatorTable
 from lemmacheck.language.statement import DIM, TRUE, Statement, Variable
 from lemmacheck.language.tree import AND, APPLY, COORDINATE, RELATIONS, Call, Expr, Kind, Lambda, Name, Number, Reduce
 from lemmacheck.trusted.judge.evaluation import Thunk, applied_to
@@ -227,6 +227,12 @@ class ObjectEvaluation(FamilyEvaluation):
             K = self.value(body.args[1])() if body.args[1:] else None
             domains.append((self.dim if inner.parameter.kind is Kind.VECTOR else 1, K))
             body = inner.body
+        match body, domains:
+            case Call("in", (point, outer)), [(_, Hull(vertices))] if (
+                point in parameters and not outer.free & point.free
+            ):
+                whole = sets.as_interval(self.value(outer)())  # which is convex
+                return all(sets.contains(self.linear, whole, vertex) for vertex in self.linear.of(vertices))
         is_plain = isinstance(body, Call) and body.function in RELATIONS and body.args[0].kind is not Kind.MATRIX
         relation, (left, right) = (body.function, body.args) if is_plain else ("=", (body, TRUE))  # type: ignore[union-attr]
         wider = self.lifted(symbolic := Symbolic(self.reals, max(1, sum(map(unknowns, domains)))), *parameters)

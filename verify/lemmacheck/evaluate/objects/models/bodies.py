@@ -18,7 +18,7 @@ def _point(vector: Any) -> objects.Point:
 
 @dataclass(frozen=True)
 class Hull(Model):
-    """Its centre is its first vertex."""
+    """Its centre is its first vertex, and none lies beyond that in the direction of its tilt."""
 
     @property
     def description(self) -> str:
@@ -34,6 +34,8 @@ class Hull(Model):
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
         edges = np.concatenate([0 * genes.edges[:1], genes.edges])
+        outwards = np.maximum((edges * given.tilt).sum(axis=1), 0)
+        edges = edges - quotient(outwards, (given.tilt**2).sum(axis=0))[:, None] * given.tilt
         if given.D is not None:
             edges = given.D * 2 * edges * shrinkage(4 * ((edges[:, None] - edges) ** 2).sum(axis=2).max(axis=(0, 1)), 1)
         return {"vertices": given.centre + edges}
@@ -94,7 +96,7 @@ class Halfspace(Model):
         return {"normal": (self.dim,)}
 
     def build(self, genes: Parts, given: Parts) -> dict[str, Any]:
-        return {"normal": genes.normal}
+        return {"normal": np.where((given.tilt == 0).all(axis=0), genes.normal, given.tilt)}
 
     def project(self, parts: Parts, u: Any) -> Any:
         beyond = np.maximum((parts.normal * (u - parts.centre)).sum(axis=0), 0)

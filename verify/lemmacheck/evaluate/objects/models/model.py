@@ -38,7 +38,8 @@ class Traits:
     kind: Kind
     limits: tuple[str, ...] = ()  # the constants that are given: mu, L, G, beta or D
     kinks: bool = False  # it may have them, or as an operator jump
-    is_least: bool = False  # at its centre, once its tilt is taken away
+    is_least: bool = False  # at its centre, once its tilt is taken away; of a set, that its tilt is normal to it there
+    is_star: bool = False  # it is likely to be asked to be so
     is_solved: bool = False  # the claim takes its prox or its resolvent, or projects onto it
 
 
