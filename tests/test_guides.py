@@ -76,7 +76,9 @@ def test_your_paper(follow, checkout):
 @pytest.mark.parametrize(
     ("page", "codes"),
     [
-        ("README.md", [1, 0, 0]),
+        ("README.md", [1, 0, 1, 0]),
+        ("docs/sgd.md", [1, 0, 0]),
+        ("docs/objects.md", [0, 0]),
         ("docs/language.md", [0, 1, 0, 0]),
         ("docs/settings.md", [0]),
         ("docs/verdicts.md", [1, 0]),
@@ -93,7 +95,8 @@ def test_a_page(follow, checkout, tmp_path, page, codes):
 
 def test_every_link_leads_somewhere(checkout):
     for page in [checkout / "README.md", *checkout.glob("docs/*.md"), *checkout.glob("examples/*/README.md")]:
-        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        prose = re.sub(r"```.*?```|`[^`\n]*`", "code", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
             target = page.parent / path if path else page
             assert target.exists(), (page.name, path)
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE) if anchor else ()

@@ -81,10 +81,12 @@ def _make_optimal(sketch: Sketch, link: Link, x: Expr, slope: Expr, K: Expr | No
     match link.left:
         case Call("minimises", (_, Element() as f, *_)):
             is_placed = _place(sketch, link, f, x, None if K else NOTHING)
+        case Call("forall", _):
+            is_placed = True  # it says no more than that of the slope
     if isinstance(K, Element):
         for f, at in uses(slope):
             _place(sketch, link, f, at, None, is_least=False)
-        return False if _place(sketch, link, K, x, call("neg", slope)) else None
+        return is_placed if _place(sketch, link, K, x, call("neg", slope)) else None
     equation = Link(link.ranges, slope, "=", NOTHING)
     return is_placed or (False if _move(sketch, equation) or sketch.repair(equation) else None)
 
