@@ -18,7 +18,7 @@ from .families import Families, indices
 from .linear import ONE, ZERO, array, dot, minus, over, plus, product, same, square, times, total
 from .shapes import Map
 
-MAX_WORK = 400_000  # nodes
+MAX_WORK = 400_000  # nodes, of which one with a long vector counts as several
 
 _OF_MATRICES = {
     "transpose": np.transpose,
@@ -44,7 +44,7 @@ class World(Families):
         return replace(formula(type(self), word, self.dim, **parts))  # a copy, as two functions may share a formula
 
     def value(self, node, local):
-        self.work, self.terms = self.work + 1, 0
+        self.work, self.terms = self.work + 1 + self.dim // 4, 0
         if self.work > MAX_WORK:
             raise Unclear
         match node:
