@@ -17,10 +17,10 @@ from lemmacheck.language.tree import Kind
 from lemmacheck.settings.catalogue import SETTINGS, VOCABULARIES
 from lemmacheck.settings.describe import describe
 from lemmacheck.settings.examples import examples
-from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.examine import Examination
 from lemmacheck.trusted.judge.judge import judge
+from lemmacheck.trusted.judge.scenes import SceneEvaluation
 
 CASES = int(os.environ.get("LEMMACHECK_CASES", "300")) // 60
 OWN = {"u": "point", "v": "point", "w": "inner point", "h": "vector", "s": "real"}
@@ -102,7 +102,7 @@ def completed(statement, entry, random):
     """Sequences cut or padded to their declared length. Coarse numbers make ties and corners common."""
     entry = {"s": Q(random.randint(-2, 6), 4), **entry}
     input = {v.name: entry.get(v.name, ()) for v in statement.variables}
-    evaluation, grain = Evaluation(statement, input, Exact(64)), random.choice([1, 7])
+    evaluation, grain = SceneEvaluation(statement, input, Exact(64)), random.choice([1, 7])
     for variable in statement.variables:
         if variable.bounds:
             length = evaluation.integer(variable.bounds[1])()

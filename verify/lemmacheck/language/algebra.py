@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from lemmacheck.language.tree import Call, Expr, Name, Number, call, number, signed_terms, walk
+from lemmacheck.language.tree import Call, Expr, Name, Number, Reduce, call, number, signed_terms, walk
 
 ZERO, ONE = number(0), number(1)
 
@@ -83,6 +83,28 @@ def factors(left: Expr, right: Expr) -> list[Expr]:
         case (Call("^", (base, Number(2))), _) if base == right:
             return [base, call("-", base, number(1))]
     return [call("-", left, right)]
+
+
+def never_negative(node: Expr) -> bool:
+    """By its form, wherever it has a value."""
+    match node:
+        case Number(constant):
+            return constant >= 0
+        case Call("abs" | "sqrt" | "exp" | "norm", _):
+            return True
+        case Call("^", (base, exponent)):
+            return (isinstance(exponent, Number) and exponent.value % 2 == 0) or never_negative(base)
+        case Call("max", args):
+            return any(map(never_negative, args))
+        case Call("E", (body, *_)):
+            return never_negative(body)
+        case Call("dot", (a, b)):
+            return a == b
+        case Call("+" | "*" | "/" | "min", args):
+            return all(map(never_negative, args))
+        case Reduce(_, _, body):
+            return never_negative(body)
+    return False
 
 
 def _combined(sign: str, a: Expr, b: Expr) -> Expr:

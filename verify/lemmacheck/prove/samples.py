@@ -12,6 +12,7 @@ from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.prove.algebra.signs import SIGNS
 from lemmacheck.prove.scope import Scope
 from lemmacheck.trusted.judge.evaluation import Evaluation
+from lemmacheck.trusted.judge.following import evaluation_of
 from lemmacheck.trusted.judge.reals import NoValue
 
 DIGITS = 40
@@ -24,7 +25,7 @@ _REALS = Rounded(DIGITS)
 
 class Samples:
     def __init__(self, statement: Statement, inputs: Sequence[Input]) -> None:
-        self._evaluations = [Evaluation(statement, input, _REALS) for input in inputs]
+        self._evaluations = [evaluation_of(statement, input, _REALS) for input in inputs]
         for evaluation in self._evaluations:
             evaluation.faults()  # this computes the sequences now, which would later disturb the indices
         self._given = set(statement.hypotheses)

@@ -8,11 +8,10 @@ from collections.abc import Container, Mapping
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
-from lemmacheck.language.algebra import linear
+from lemmacheck.language.algebra import linear, never_negative
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.laws import domain, meaning
 from lemmacheck.language.tree import AND, RELATIONS, Call, Expr, Name, Number, Reduce, call, number
-from lemmacheck.trusted.judge.evaluation import never_negative
 
 Offsets = Mapping[str, int]
 """How far each index in scope lies from the clock."""

@@ -36,6 +36,7 @@ from lemmacheck.search.inputs.simple import height, rounded
 from lemmacheck.trusted.judge.chance import Chance
 from lemmacheck.trusted.judge.evaluation import Evaluation, Table, Thunk
 from lemmacheck.trusted.judge.exact import Exact
+from lemmacheck.trusted.judge.following import evaluation_of
 from lemmacheck.trusted.judge.linear import entries, entrywise
 from lemmacheck.trusted.judge.objects import ObjectEvaluation
 from lemmacheck.trusted.judge.reals import NoValue, Reals, Unsettled
@@ -51,7 +52,9 @@ class Written(dict[str, Any]):
 
 def exact_evaluation(statement: Statement, input: Input, reals: Reals) -> Evaluation:
     return (
-        Realisation(statement, input, reals) if isinstance(statement, Recipe) else Evaluation(statement, input, reals)
+        Realisation(statement, input, reals)
+        if isinstance(statement, Recipe)
+        else evaluation_of(statement, input, reals)
     )
 
 

@@ -1,4 +1,4 @@
-"""The expressions of a statement at one input, in any `Reals`.
+"""The expressions of a statement about numbers at one input, in any `Reals`.
 
 Each expression is compiled to a closure that reads the current indices. Reductions remember their partial results,
 so nested prefix sums, and a statement read at every prefix of its input, cost time linear in the length.
@@ -6,23 +6,19 @@ so nested prefix sums, and a statement read at every prefix of its input, cost t
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from copy import copy
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from heapq import merge
-from itertools import count, product, repeat
+from itertools import count, repeat
 from typing import Any, Self, TypeVar
 
-import numpy as np
-
-from lemmacheck.language.statement import Input, Stage, Statement, Value
-from lemmacheck.language.tree import AND, Call, Element, Expr, Kind, Lambda, Name, Number, Range, Reduce, walk
+from lemmacheck.language.algebra import never_negative
+from lemmacheck.language.statement import Input, Stage, Statement
+from lemmacheck.language.tree import AND, Call, Element, Expr, Kind, Lambda, Name, Number, Range, Reduce
 from lemmacheck.language.values import number_text
-from lemmacheck.settings.catalogue import SETTINGS, place_vectors
-from lemmacheck.settings.scene import MAX_COINS, Numbers, Scene
 from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.limits.forms import compiled_limit
 from lemmacheck.trusted.judge.reals import RING, SAFE_ROOT, TRUE_ORDERS, NoValue, Reals, Undefined, Unsettled
@@ -38,10 +34,9 @@ Table = dict[Any, Any]  # a sequence's elements; for one without a value, the re
 class Evaluation:
     """`integers` holds the integer variables and the current indices. Lower the horizon there to read a prefix."""
 
-    def __init__(self, statement: Statement, input: Input, reals: Reals, root: Evaluation | None = None) -> None:
+    def __init__(self, statement: Statement, input: Input, reals: Reals) -> None:
         self.statement, self.input, self.reals = statement, input, reals
-        self.root: Evaluation = root or self
-        self.integers: dict[str, int] = root.integers if root else _integers(statement, input)
+        self.integers: dict[str, int] = _integers(statement, input)
         self._variables = {variable.name: variable for variable in statement.variables}
         self._fixed = self._variables.keys() - {statement.horizon}
         self._compiled: dict[Expr, Thunk] = {}
@@ -185,9 +180,11 @@ class Evaluation:
         return sorted(names - self._fixed)
 
     def _spend(self, terms: int) -> None:
-        if self.root._terms + terms > MAX_TERMS:
+        if self._outer:
+            return self._outer._spend(terms)
+        if self._terms + terms > MAX_TERMS:
             raise Unsettled(f"more than {MAX_TERMS:,} terms")
-        self.root._terms += terms
+        self._terms += terms
 
     def _compile(self, node: Expr) -> Thunk:
         match node:
@@ -201,15 +198,12 @@ class Evaluation:
                 number, integers = self.reals.number, self.integers
                 return lambda: number(integers[name])
             case Name(name):
-                own = name in self._variables and node.kind.is_scalar
-                found = self._number(name) if own else self._accept(self.scene.values[name])
+                found = self._number(name)
                 return lambda: found
             case Element():
                 return self._element(node)
             case Reduce():
                 return self._reduction(node)
-            case Call("E", (body,)):
-                return self._remembered(node, self._expectation(body))
             case Call("if", parts):
                 condition, a, b = map(self.value, parts)
                 return lambda: a() if condition() != 0 else b()
@@ -218,11 +212,7 @@ class Evaluation:
             case Call("integral" | "series", _):
                 return self._limit(node)
         assert isinstance(node, Call)
-        args = [self.value(arg) for arg in node.args]
-        if node.function not in self.reals.operations:
-            function = self.scene.functions[node.function]
-            return self._remembered(node, applied_to(lambda *a: self._accept(function(*a)), args, node))
-        applied = applied_to(self._operation(node), args, node)
+        applied = applied_to(self._operation(node), [self.value(arg) for arg in node.args], node)
         return applied if node.free - self._fixed else self._remembered(node, applied)
 
     def _limit(self, node: Call) -> Thunk:
@@ -268,14 +258,7 @@ class Evaluation:
     def _operation(self, node: Call) -> Callable[..., Any]:
         if node.function == "sqrt" and never_negative(node.args[0]):
             return self.reals.operations[SAFE_ROOT]
-        if node.kind.is_scalar:
-            return self.reals.operations[node.function]
-        # The array goes on the left, so that NumPy and not the number's own type does the work.
-        if node.function == "*":
-            return (lambda a, v: v * a) if node.args[0].kind.is_scalar else operator.mul
-        if node.function == "/":
-            return lambda v, a: v * self.reals.operations["/"](self.reals.number(1), a)
-        return RING[node.function]
+        return self.reals.operations[node.function]
 
     def _remembered(self, node: Expr, thunk: Thunk) -> Thunk:
         names, integers = self._moving(node.free), self.integers
@@ -304,31 +287,16 @@ class Evaluation:
 
     def _reduction(self, node: Reduce) -> Thunk:
         sign = {"sum": "+", "prod": "*"}.get(node.function, node.function)
-        combine = self.reals.operations[sign] if node.kind is not Kind.VECTOR else operator.add
-        folded = self.fold(node.over, node.body.free, self.value(node.body), combine)
+        folded = self.fold(node.over, node.body.free, self.value(node.body), self.reals.operations[sign])
 
         def reduction() -> Any:
             if (total := folded()) is not None:
                 return total
             if node.function in ("min", "max"):
                 raise Undefined(f"{text(node)}: the range is empty")
-            empty = self.reals.number(int(node.function == "prod"))
-            return empty if node.kind is not Kind.VECTOR else self.scene.values["centre"] * empty
+            return self.reals.number(int(node.function == "prod"))
 
         return reduction
-
-    def _expectation(self, body: Expr) -> Thunk:
-        terms = [(self.reals.accept(way.scene.probability), way.value(body)) for way in self.root._outcomes]
-        return lambda: self.reals.accept(sum(probability * term() for probability, term in terms))
-
-    @cached_property
-    def _outcomes(self) -> list[Evaluation]:
-        coins = self.input["coins"]
-        assert isinstance(coins, tuple)
-        if len(coins) > MAX_COINS:
-            raise Unsettled(f"an expectation over more than {MAX_COINS} coins")
-        ways = product((Fraction(0), Fraction(1)), repeat=len(coins))
-        return [Evaluation(self.statement, {**self.input, "coins": way}, self.reals, self) for way in ways]
 
     def _table(self, name: str) -> Table:
         """A defined sequence is computed when it is first needed, so that a false hypothesis can spare the work."""
@@ -347,17 +315,11 @@ class Evaluation:
         return self._tables[name]
 
     def _given(self, name: str) -> Table:
-        if name in self._variables:
-            bounds = self._variables[name].bounds
-            assert bounds is not None
-            return dict(enumerate(self._number(name), self.integer(bounds[0])()))
-        first, elements = self.scene.sequences[name]
-        return dict(enumerate(map(self._accept, elements), first))
+        (bounds,) = self._variables[name].shape
+        return dict(enumerate(self._number(name), self.integer(bounds[0])()))
 
     def _define(self, stage: Stage) -> None:
         tables = [self._tables.setdefault(piece.sequence, {}) for piece in stage]
-        if _averages_itself(stage):
-            raise Unsettled("a recurrence takes the expectation of its own elements")
         spans = [self.span(piece.over.lo, piece.over.hi) for piece in stage]
         self._spend(sum(max(0, span.stop - span.start) for span in spans))
         bodies = [self.value(piece.body) for piece in stage]
@@ -375,55 +337,11 @@ class Evaluation:
         given = self.input[name]
         return list(map(self.reals.number, given)) if isinstance(given, tuple) else self.reals.number(given)
 
-    def _accept(self, computed: Any) -> Any:
-        if not isinstance(computed, np.ndarray):
-            return self.reals.accept(computed)
-        for coordinate in computed:
-            self.reals.accept(coordinate)
-        return computed
-
-    @cached_property
-    def scene(self) -> Scene:
-        assert self.statement.setting is not None
-        inputs = tuple((name, self.input[name]) for name in SETTINGS[self.statement.setting].vocabulary.context.vars)
-        own = {v.name: self.input[v.name] for v in self.statement.variables if not v.kind.is_scalar}
-        scene = _scenes(type(self.reals))(self.statement.setting, inputs, self.reals)
-        return place_vectors(self.statement, Numbers.of(own, self.reals.arithmetic), scene)
-
 
 def _integers(statement: Statement, input: Input) -> dict[str, int]:
     return {
         v.name: value for v in statement.variables if v.kind is Kind.INT and isinstance(value := input[v.name], int)
     }
-
-
-def never_negative(node: Expr) -> bool:
-    """By its form, wherever it has a value."""
-    match node:
-        case Number(constant):
-            return constant >= 0
-        case Call("abs" | "sqrt" | "exp" | "norm", _):
-            return True
-        case Call("^", (base, exponent)):
-            return (isinstance(exponent, Number) and exponent.value % 2 == 0) or never_negative(base)
-        case Call("max", args):
-            return any(map(never_negative, args))
-        case Call("E", (body, *_)):
-            return never_negative(body)
-        case Call("dot", (a, b)):
-            return a == b
-        case Call("+" | "*" | "/" | "min", args):
-            return all(map(never_negative, args))
-        case Reduce(_, _, body):
-            return never_negative(body)
-    return False
-
-
-def _averages_itself(stage: Stage) -> bool:
-    """Each outcome fills in its sequences by itself, and so cannot read the others' unfinished ones."""
-    nodes = walk(*(expression for piece in stage for expression in piece.expressions))
-    averaged = (node.free for node in nodes if isinstance(node, Call) and node.function == "E")
-    return any(piece.sequence in free for free in averaged for piece in stage)
 
 
 def applied_to(function: Callable[..., Any], args: list[Thunk], node: Expr) -> Thunk:
@@ -435,16 +353,3 @@ def applied_to(function: Callable[..., Any], args: list[Thunk], node: Expr) -> T
             raise type(fault)(f"{text(node)}: {fault}") from None
 
     return applied
-
-
-@cache
-def _scenes(_arithmetic: type) -> Callable[..., Scene]:
-    """Many claims are checked on the same runs. The judge's are seldom the same, and must not crowd out the others."""
-    return lru_cache(maxsize=1024)(_scene)
-
-
-def _scene(setting: str, inputs: tuple[tuple[str, Value], ...], reals: Reals) -> Scene:
-    try:
-        return SETTINGS[setting].build(Numbers.of(dict(inputs), reals.arithmetic))
-    except ValueError as refusal:
-        raise Unsettled(f"the solver refuses this input: {refusal}") from None

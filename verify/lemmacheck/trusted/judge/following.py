@@ -15,12 +15,13 @@ from lemmacheck.trusted.judge.families import Key, Pending
 from lemmacheck.trusted.judge.linear import entries
 from lemmacheck.trusted.judge.objects import ObjectEvaluation
 from lemmacheck.trusted.judge.reals import NoValue, Reals
+from lemmacheck.trusted.judge.scenes import SceneEvaluation
 from lemmacheck.trusted.judge.wellformed import misshapen
 
 
 def evaluation_of(statement: Statement, input: Input, reals: Reals) -> Evaluation:
     if not statement.has_objects:
-        return Evaluation(statement, input, reals)
+        return (SceneEvaluation if statement.setting else Evaluation)(statement, input, reals)
     open_names = {name for name, value in input.items() if any(x == FOLLOWS for x in entries(value) if type(x) is str)}
     known: dict[tuple[str, Key], Any] = {}
     evaluation = ObjectEvaluation(statement, input, reals)

@@ -249,15 +249,8 @@ class ObjectEvaluation(FamilyEvaluation):
 
     def _exactly(self, node: Expr) -> Thunk:
         """Properties are decided in exact numbers, whatever the others are."""
-
-        def truth() -> Any:
-            if not node.free.isdisjoint(self._bound):
-                raise Unsettled("a property depends on what ranges outside it")
-            twin = ObjectEvaluation(self.statement, self.input, EXACT.reals)
-            twin.integers.update(self.integers)
-            return self.reals.number(int(twin.value(node)() != 0))
-
-        return self._remembered(node, truth)
+        truth = self.twin(EXACT.reals, node)
+        return self._remembered(node, lambda: self.reals.number(int(truth() != 0)))
 
 
 _DECIDED_ELSEWHERE = (*RELATIONS, AND, "uniform", "independent")
