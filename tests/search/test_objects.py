@@ -7,6 +7,7 @@ from lemmacheck.audit.sharpest import sharpest
 from lemmacheck.audit.verdict import audit_claim
 from lemmacheck.evaluate.objects.recipe import CODES
 from lemmacheck.language.claim import Context, Draft, check
+from lemmacheck.language.errors import InputError
 from lemmacheck.language.objects import FOLLOWS
 from lemmacheck.results import Budget
 from lemmacheck.search.cells import Point
@@ -195,3 +196,21 @@ def test_every_model_has_its_properties_and_the_judge_agrees_with_its_floats(tex
         reading = hunt.ledger.read(hunt.exact(Point(trial.batch, sizes.get("T", 0))), 2)[0]
         assert reading.admitted, (sizes, reading)
         assert reading.ratio == pytest.approx(trial.scores.last_ratio[0, 0], abs=1e-6)
+
+
+LOSS = "G(u) = E(norm(u - g[1])^2)"
+
+
+def test_a_loss_does_not_average_over_a_random_argument():
+    assert audited("G(E(g[T])) <= E(G(g[T]))", let=[LOSS]).verdict == "held"
+    assert audited("E(G(g[T])) <= G(E(g[T]))", let=[LOSS]).verdict == "refuted"
+    assert audited("grad(G, g[T]) = 2*(g[T] - E(g[1]))", let=[LOSS]).verdict == "held"
+
+
+def test_a_variance_does():
+    assert audited("V(g[T]) = 0", let=["V(u) = E(norm(u - E(u))^2)"]).verdict == "refuted"
+
+
+def test_a_mean_that_could_do_either_is_refused():
+    with pytest.raises(InputError, match="could be over its random argument"):
+        claim("M(X[T]) >= 0", let=["M(r) = E(r*X[1])"])

@@ -12,6 +12,7 @@ from lemmacheck.language.definitions import define_all, stages
 from lemmacheck.language.errors import FormulaError, InputError, located, suggest
 from lemmacheck.language.kinds import FORMS, Kinds
 from lemmacheck.language.links import assumptions, conclusions
+from lemmacheck.language.means import mixing
 from lemmacheck.language.names import Names
 from lemmacheck.language.parser import parse_declaration, parse_expression, parse_formula
 from lemmacheck.language.scope import Meaning, Sequence
@@ -148,6 +149,21 @@ class _Checker:
         self.names = Names(setting.computed, frozenset(setting.computed), kinds=Kinds(dim, bool(draft.about)))
 
     def statement(self) -> Statement:
+        """Which sequences are random is known only at the end. So if that makes a call mean more, it starts again."""
+        start = self.names
+        statement = self._statement()
+        mixed = mixing(start.uses, statement.random)
+        for use in mixed:
+            if [parameter.kind for parameter in use.arguments] != [Kind.VECTOR]:
+                cause = f"the mean in `{use.function}` could be over its random argument too, or not"
+                advice = "If it is, make the other random terms arguments as well. If not, write the mean as a sum."
+                raise self._at_call(use.function, statement.random, cause, advice)
+        if not mixed:
+            return statement
+        self.names = replace(start, bound={}, uses=[], losses=frozenset(use.function for use in mixed))
+        return self._statement()
+
+    def _statement(self) -> Statement:
         declared = [self._declare(name, text) for name, text in self.context.vars.items()]
         self.names, definitions, pieces = define_all(self.names, self.context.let, f"{self.draft.place}, let")
         own = [d for d, text in zip(definitions, self.context.let, strict=True) if text in self.draft.own.let]

@@ -45,7 +45,7 @@ def _kinds(names: Names, definitions: list[Definition], place: str) -> dict[str,
     """A sequence is one of numbers until one of its pieces shows that it is more."""
     kinds: dict[str, Kind] = {}
     for _ in range(len(definitions) + 1):
-        before, lenient = dict(kinds), replace(names, kinds=replace(names.kinds, is_lenient=True), bound={})
+        before, lenient = dict(kinds), replace(names, kinds=replace(names.kinds, is_lenient=True), bound={}, uses=[])
         scope, seen = _with_sequences(lenient, definitions, kinds, place), set[str]()
         for definition in definitions:
             with suppress(FormulaError, RecursionError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from lemmacheck.language.advice import usage
@@ -12,6 +13,7 @@ from lemmacheck.language.gradient import gradient
 from lemmacheck.language.hints import MEMBERSHIP, TRANSPOSE, name_hint
 from lemmacheck.language.kinds import FORMS, INFINITY, Operand, zero
 from lemmacheck.language.magnitudes import limit_power, limit_terms
+from lemmacheck.language.means import Use, means
 from lemmacheck.language.parser import limit_depth
 from lemmacheck.language.scope import BUILT_IN, REDUCTIONS, RESERVED, Macro, Scope, Sequence, Signature
 from lemmacheck.language.shorthands import membership
@@ -233,9 +235,9 @@ class Names(Scope):
                 operands = list(map(self._argument, node.args))
         match checked := self.kinds.form(node.function, operands, node.span):
             case Call(function, (Lambda() as own, at)) if function == APPLY:
-                return own.at(at)
+                return self._value_at("", own, at)
             case Call("grad", (Lambda(parameter, body), at)):
-                return substitute(gradient(body, parameter, span=node.span), {parameter.name: at})
+                return self._value_at("", Lambda(parameter, gradient(body, parameter, span=node.span)), at)
         return checked
 
     def _differentiate(self, body: Expr, x: str, node: Call) -> Expr:
@@ -280,12 +282,35 @@ class Names(Scope):
             return Call(name, tuple(map(self.expect, node.args, function.parameters)), kind=function.result)
         arguments = [self._argument(arg).node for arg in node.args]
         try:
-            return self._written_out(name, function, arguments, node)
+            return self._called(name, function, arguments, node)
         except FormulaError:
             if self.kinds.dim is None or number(0) not in arguments:
                 raise
             origin = zero(Kind.VECTOR)  # as in F(0)
             return self._written_out(name, function, [origin if a == number(0) else a for a in arguments], node)
+
+    def _called(self, name: str, macro: Macro, arguments: list[Expr], node: Expr) -> Expr:
+        written = self._written_out(name, macro, arguments, node)
+        if self.kinds.in_setting or not means(written):
+            return written
+        inside, standing = self, dict[Name, Expr]()
+        for argument in arguments:
+            parameter, inside = inside.bind("'u", Kind.REAL if argument.kind.is_scalar else argument.kind)
+            standing[parameter] = argument
+        with suppress(FormulaError):
+            body = inside._written_out(name, macro, list(standing), node)
+            if [parameter.kind for parameter in standing] == [Kind.VECTOR] and body.kind is not Kind.MATRIX:
+                return self._value_at(name, Lambda(parameter, body), argument, written)
+            self.uses.append(Use(name, body, standing))
+        return written
+
+    def _value_at(self, name: str, function: Lambda, at: Expr, written: Expr | None = None) -> Expr:
+        """Written out, unless it has turned out to be a loss. Without a name, it is being used as a function."""
+        if means(function.body):
+            self.uses.append(Use(name, function.body, {function.parameter: at}))
+            if name in self.losses:
+                return Call(APPLY, (function, at), kind=Kind.VECTOR if function.kind is Kind.OPERATOR else Kind.REAL)
+        return written or function.at(at)
 
     def _written_out(self, name: str, macro: Macro, arguments: list[Expr], node: Expr) -> Expr:
         if next(self.calls) > MAX_CALLS:

@@ -11,6 +11,7 @@ from lemmacheck.language.advice import for_a_function, for_a_name
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.kinds import FORMS, Kinds
+from lemmacheck.language.means import Use
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, fresh
 
 REDUCTIONS = ("sum", "prod", "min", "max")
@@ -65,6 +66,8 @@ class Scope:
     own: frozenset[str] = frozenset()  # all that the claim defines, here or later
     kinds: Kinds = field(default_factory=Kinds)
     bound: dict[str, Kind | None] = field(default_factory=dict)  # anywhere in the claim; one name keeps one kind
+    uses: list[Use] = field(default_factory=list)  # likewise the calls of `let` functions that have a mean inside
+    losses: frozenset[str] = frozenset()  # those among them that hold their argument still
 
     def define(self, name: str, meaning: Meaning) -> Self:
         if name in self.meanings or name in RESERVED:

@@ -19,6 +19,7 @@ from lemmacheck.evaluate.objects.sequences import SequenceBatch
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.gradient import gradient
 from lemmacheck.language.links import spelled_out
+from lemmacheck.language.means import means
 from lemmacheck.language.statement import DIM, TRUE, Link, Statement
 from lemmacheck.language.tree import (
     AND,
@@ -125,7 +126,17 @@ class ObjectBatch(SequenceBatch):
         return found.reshape(*found.shape[:-2], count, rows, -1)
 
     def _at(self, function: Lambda, u: Array, frame: Frame) -> Array:
+        if self._ways > 1 and u.shape[-1] > 1 and means(function.body):
+            return self._holding(function, u, frame)
         return self.value(function.body, Frame({**frame.indices, function.parameter.name: u}))
+
+    def _holding(self, function: Lambda, u: Array, frame: Frame) -> Array:
+        """A mean inside does not average over the argument. So the value of each path is tried on all of them."""
+        paths = self._ways
+        each = np.tile(np.moveaxis(u.reshape(*u.shape[:2], paths, -1), 2, 1), paths)
+        found = self._for_each(function.body, {function.parameter.name: each}, frame, self.value)
+        own = np.diagonal(found.reshape(*found.shape[:-1], paths, -1), axis1=-4, axis2=-2)
+        return own.swapaxes(-1, -2).reshape(*own.shape[:-2], self.width)
 
     def _resolvent(self, function: Lambda, u: Array, s: Array, frame: Frame) -> Array:
         """By bisection in one coordinate after another. That is rough, and may not converge; the judge is exact."""

@@ -8,7 +8,7 @@ from lemmacheck.language.statement import Statement
 from lemmacheck.language.tree import APPLY, Call, Expr, Kind, Lambda, Name, number, walk
 from lemmacheck.report.witness.formulas import by_hand, rounded
 from lemmacheck.report.witness.phrases import Paragraph, Phrase, Table, ends, listed, value_text
-from lemmacheck.trusted.judge.objects import pieces_of
+from lemmacheck.trusted.judge.forms import pieces_of
 from lemmacheck.trusted.judge.reals import NoValue
 from lemmacheck.trusted.judge.shapes.sets import as_interval
 

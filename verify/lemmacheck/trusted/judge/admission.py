@@ -3,7 +3,8 @@
 from lemmacheck.language.objects import Expression, FunctionTable, OperatorTable
 from lemmacheck.language.tree import Call, Element, Kind, Name
 from lemmacheck.trusted.judge.families import Key
-from lemmacheck.trusted.judge.objects import ObjectEvaluation, pieces_of
+from lemmacheck.trusted.judge.forms import pieces_of
+from lemmacheck.trusted.judge.objects import ObjectEvaluation
 from lemmacheck.trusted.judge.reading import Finding, Reading
 from lemmacheck.trusted.judge.reals import NoValue
 from lemmacheck.trusted.judge.shapes import tables

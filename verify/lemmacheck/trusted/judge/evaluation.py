@@ -181,10 +181,11 @@ class Evaluation:
 
     def _spend(self, terms: int) -> None:
         if self._outer:
-            return self._outer._spend(terms)
-        if self._terms + terms > MAX_TERMS:
+            self._outer._spend(terms)
+        elif self._terms + terms > MAX_TERMS:
             raise Unsettled(f"more than {MAX_TERMS:,} terms")
-        self._terms += terms
+        else:
+            self._terms += terms
 
     def _compile(self, node: Expr) -> Thunk:
         match node:

@@ -1,174 +1,41 @@
-"""An evaluation with vectors, matrices, functions, operators and sets, and the truth of their properties."""
+"""The whole evaluation of a claim about objects: their forms, and the truth of their properties."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, lru_cache, reduce
-from typing import Any, Self
+from typing import Any
 
 from lemmacheck.language.errors import FormulaError
-from lemmacheck.language.gradient import gradient as gradient_of
-from lemmacheck.language.kinds import INFINITY
-from lemmacheck.language.objects import Expression, FunctionTable, Hull, OperatorTable
-from lemmacheck.language.statement import DIM, TRUE, Statement, Variable
-from lemmacheck.language.tree import AND, APPLY, COORDINATE, RELATIONS, Call, Expr, Kind, Lambda, Name, Number, Reduce
+from lemmacheck.language.gradient import gradient
+from lemmacheck.language.objects import Expression, FunctionTable, Hull
+from lemmacheck.language.statement import TRUE
+from lemmacheck.language.tree import AND, APPLY, RELATIONS, Call, Expr, Kind, Lambda, Name, Reduce
 from lemmacheck.trusted.judge.evaluation import Thunk, applied_to
 from lemmacheck.trusted.judge.exact import Exact
-from lemmacheck.trusted.judge.families import FamilyEvaluation
-from lemmacheck.trusted.judge.linear import Linear, Vector, entrywise, transpose
+from lemmacheck.trusted.judge.forms import FormEvaluation
+from lemmacheck.trusted.judge.linear import Vector
 from lemmacheck.trusted.judge.reals import Undefined, Unsettled
 from lemmacheck.trusted.judge.shapes import sets, tables
 from lemmacheck.trusted.judge.shapes.everywhere import holds_everywhere, unknowns
-from lemmacheck.trusted.judge.shapes.pieces import EXACT, Field, Landscape
+from lemmacheck.trusted.judge.shapes.pieces import EXACT
 from lemmacheck.trusted.judge.shapes.symbolic import Symbolic
 
-_SPACE = Statement((Variable(DIM.name, Kind.INT),), (), (), (), ())  # all that the formula of a witness may read
-_ANY = Name("'u", kind=Kind.VECTOR)
-
-Shape = Expression | Lambda | FunctionTable | OperatorTable
+_ANY = Name("'any", kind=Kind.VECTOR)
+_DECIDED_ELSEWHERE = (*RELATIONS, AND, "uniform", "independent")
 
 
-class ObjectEvaluation(FamilyEvaluation):
-    """A vector is a tuple, a matrix a tuple of rows, and a `let` function its own `Lambda`."""
-
-    @property
-    def dim(self) -> int:
-        return self.integers[DIM.name]
-
-    def lifted(self, reals: Any, *parameters: Name) -> Self:
-        wider = super().lifted(reals, *parameters)
-        wider.linear = Linear(reals)
-        wider.__dict__.pop("_formulas", None)
-        return wider
-
-    def relates(self, relation: str, kind: Kind, left: Any, right: Any) -> bool | None:
-        if kind not in (Kind.VECTOR, Kind.MATRIX):
-            return super().relates(relation, kind, left, right)
-        if relation in ("=", "!="):
-            equal = self.linear.are_equal(left, right)
-            return None if equal is None else equal == (relation == "=")
-        smaller, larger = (left, right) if relation in ("<", "<=") else (right, left)
-        return self.linear.precedes(smaller, larger, is_strict=relation in ("<", ">"))
-
+class ObjectEvaluation(FormEvaluation):
     def _compile(self, node: Expr) -> Thunk:
-        match node:
-            case Lambda():
-                return lambda: node
-            case Call("vector", (_, Lambda() as entry)):
-                at = self.function(entry)
-                return self._remembered(node, lambda: tuple([at(j) for j in range(1, self._spent_dim() + 1)]))
-            case Call("^", (Call("norm", (v,)), Number(k))) if v.kind is Kind.VECTOR and k > 0 and k % 2 == 0:
-                return self.value(Call("^", (Call("dot", (v, v)), Number(k / 2))))  # which needs no root
-            case Call("norm", (v, order)) if order == INFINITY:
-                return applied_to(self.linear.p_norm, [self.value(v)], node)
-            case Call("forall" | "minimises", _) if not isinstance(self.reals, Exact):
-                return self._exactly(node)
-            case Call("forall", _):
-                return self._remembered(node, applied_to(lambda: self.reals.number(self._everywhere(node)), [], node))
-            case Call("minimises", args):
-                return self._remembered(node, applied_to(lambda: self.reals.number(self._minimises(*args)), [], node))
-            case Call(name, args) if node.kind is Kind.TRUTH and name not in _DECIDED_ELSEWHERE:
-                if not isinstance(self.reals, (Exact, Symbolic) if name == "in" else Exact):
-                    return self._exactly(node)
-                operation = lambda *values: self.reals.number(self._has(name, args[0].kind, *values))  # noqa: E731
-            case Call() if found := self._operation_on_objects(node):
-                operation = found
-            case _:
-                return super()._compile(node)
-        return self._remembered(node, applied_to(operation, list(map(self.value, node.children)), node))
+        if not isinstance(node, Call) or node.kind is not Kind.TRUTH or node.function in _DECIDED_ELSEWHERE:
+            return super()._compile(node)
+        if not isinstance(self.reals, (Exact, Symbolic) if node.function == "in" else Exact):
+            return self._exactly(node)
+        return self._remembered(node, applied_to(lambda: self.reals.number(self._holds(node)), [], node))
 
-    def _spent_dim(self) -> int:
-        self._spend(self.dim)
-        return self.dim
-
-    def _reduction(self, node: Reduce) -> Thunk:
-        if node.kind not in (Kind.VECTOR, Kind.MATRIX):
-            return super()._reduction(node)
-        folded = self.fold(node.over, node.body.free, self.value(node.body), self.linear.add)
-        return lambda: folded() or self._zero(node.kind)
-
-    def _zero(self, kind: Kind) -> Any:
-        return (self.linear.zero if kind is Kind.VECTOR else self._zero(Kind.VECTOR),) * self.dim
-
-    def _operation_on_objects(self, node: Call) -> Callable[..., Any] | None:
-        linear, kinds = self.linear, [arg.kind for arg in node.args]
-        if node.function in ("+", "-", "neg", "*", "/", "^", "sqrt"):
-            return None if node.kind.is_scalar else self._arithmetic(node.function, kinds)
-        if node.function == "norm":
-            return linear.spectral_norm if Kind.MATRIX in kinds else linear.p_norm if kinds[1:] else linear.norm
-        operations: dict[str, Callable[..., Any]] = {
-            APPLY: self._apply,
-            COORDINATE: lambda whole, *indices: reduce(self._coordinate, indices, whole),
-            "0 vector": lambda _: self._zero(Kind.VECTOR),
-            "0 matrix": lambda _: self._zero(Kind.MATRIX),
-            "identity": lambda _: linear.identity(self.dim),
-            "kink": _kink,
-            "dot": linear.dot,
-            "outer": lambda u, v: tuple(linear.scale(x, v) for x in u),
-            "transpose": transpose,
-            "inverse": linear.inverse,
-            "det": linear.det,
-            "trace": lambda A: reduce(linear.plus, (row[k] for k, row in enumerate(A))),
-            "eigmin": lambda A: linear.spectrum(A)[0],
-            "eigmax": lambda A: linear.spectrum(A)[1],
-            "grad": self._gradient,
-            "prox": self._resolvent,
-            "resolvent": self._resolvent,
-            "project": lambda K, u: sets.project(linear, sets.as_interval(K), u),
-            "lmo": lambda K, g: sets.lmo(linear, K, g),
-        }
-        return operations.get(node.function)
-
-    def _arithmetic(self, sign: str, kinds: list[Kind]) -> Callable[..., Any]:
-        linear = self.linear
-        if sign in ("+", "-", "neg"):
-            return lambda *operands: entrywise(linear.operations[sign], *operands)
-        if sign == "/":
-            return lambda a, b: linear.scale(linear.over(linear.one, b), a)
-        if sign != "*":
-            return linear.power if sign == "^" else linear.root
-        if kinds[0].is_scalar or kinds[1].is_scalar:
-            return linear.scale if kinds[0].is_scalar else lambda a, factor: linear.scale(factor, a)
-        return linear.image if kinds[1] is Kind.VECTOR else linear.product
-
-    def _coordinate(self, whole: Vector, index: Any) -> Any:
-        if not 1 <= (j := self.reals.integer(index)) <= len(whole):
-            raise Undefined(f"there is no coordinate {j}" if abs(j) < 10**9 else "there is no such coordinate")
-        return whole[j - 1]
-
-    @cached_property
-    def _formulas(self) -> ObjectEvaluation:
-        return ObjectEvaluation(_SPACE, {DIM.name: self.dim}, self.reals)
-
-    def _apply(self, f: Shape, u: Vector) -> Any:
-        if isinstance(f, Lambda | Expression):
-            return self.function(f)(u) if isinstance(f, Lambda) else self._formulas.function(f.value)(u)
-        return self.linear.of(f.values[tables.row(f, self.linear, u)])
-
-    def _gradient(self, f: Expression | FunctionTable, u: Vector) -> Any:
-        if isinstance(f, FunctionTable):
-            return self.linear.of(f.gradients[tables.row(f, self.linear, u)])
-        assert f.gradient is not None
-        return self._formulas.function(f.gradient)(u)
-
-    def _resolvent(self, f: Shape, u: Vector, s: Any) -> Any:
-        if self.linear.sign(s) <= 0:
-            raise Undefined("its step is not positive")
-        if not isinstance(f, Lambda | Expression):
-            return tables.resolvent(f, self.linear, u, s)
-        landscape, field = self._pieces(f)
-        if landscape and not landscape.is_continuous:
-            raise Undefined("the function is not convex")
-        refusal = "the function is not convex" if landscape else "the operator is not monotone"
-        return field.resolvent(self.linear, u, s, refusal)
-
-    def _pieces(self, f: Lambda | Expression) -> tuple[Landscape | None, Field]:
-        if isinstance(f, Expression):
-            return pieces_of(f, self.dim)
-        if not isinstance(self.reals, Exact):
-            raise Unsettled("the pieces of a `let` function are found only in exact numbers")
-        return _explored(self, f)
+    def _holds(self, node: Call) -> bool:
+        if node.function in ("forall", "minimises"):
+            return self._everywhere(node) if node.function == "forall" else self._minimises(*node.args)
+        return self._has(node.function, node.args[0].kind, *(self.value(arg)() for arg in node.args))
 
     def _has(self, name: str, kind: Kind, subject: Any, *constants: Any) -> bool:
         if kind is Kind.VECTOR:
@@ -202,7 +69,7 @@ class ObjectEvaluation(FamilyEvaluation):
         whole = f if isinstance(f, Lambda) else Lambda(_ANY, Call(APPLY, (f, _ANY)))
         if not self._is_convex_sum(whole.body, whole.parameter):
             return False
-        step: Expr = Call("-", (x, Lambda(whole.parameter, gradient_of(whole.body, whole.parameter)).at(x)))
+        step: Expr = Call("-", (x, Lambda(whole.parameter, gradient(whole.body, whole.parameter)).at(x)))
         step = Call("project", (within[0], step), kind=Kind.VECTOR) if within else step
         return bool(self.linear.are_equal(self.value(step)(), self.value(x)()))
 
@@ -251,38 +118,3 @@ class ObjectEvaluation(FamilyEvaluation):
         """Properties are decided in exact numbers, whatever the others are."""
         truth = self.twin(EXACT.reals, node)
         return self._remembered(node, lambda: self.reals.number(int(truth() != 0)))
-
-
-_DECIDED_ELSEWHERE = (*RELATIONS, AND, "uniform", "independent")
-
-
-def _kink() -> None:
-    raise Undefined("the function has a kink there")
-
-
-def _explored(
-    evaluation: ObjectEvaluation, f: Lambda, gradient: Lambda | None = None
-) -> tuple[Landscape | None, Field]:
-    """With `gradient`, the field is that one, once it is seen to be the gradient wherever there is one."""
-    symbolic = Symbolic(evaluation.reals, evaluation.dim)
-    wider = evaluation.lifted(symbolic, f.parameter)
-    functions = [wider.function(each) for each in (f, gradient) if each]
-    try:
-        found = symbolic.explore(lambda: [function(symbolic.unknowns) for function in functions])
-    except Undefined as fault:
-        raise Unsettled(*fault.args) from None
-    if f.kind is Kind.OPERATOR or gradient:
-        field = Field({cell: tuple(map(symbolic.affine, values[-1])) for cell, values in found.items()})
-    if f.kind is Kind.OPERATOR:
-        return None, field
-    landscape = Landscape({cell: symbolic.quadratic(values[0]) for cell, values in found.items()})
-    if gradient and not landscape.has_gradient(field):
-        raise Unsettled("`grad` is not the gradient of the formula")
-    if gradient and landscape.gradient.jumps_upwards and not field.jumps_upwards:
-        raise Unsettled("`grad` is not a subgradient at some kink")
-    return landscape, field if gradient else landscape.gradient
-
-
-@lru_cache(maxsize=512)
-def pieces_of(formula: Expression, dim: int) -> tuple[Landscape | None, Field]:
-    return _explored(ObjectEvaluation(_SPACE, {DIM.name: dim}, EXACT.reals), formula.value, formula.gradient)
