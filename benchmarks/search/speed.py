@@ -24,6 +24,7 @@ from lemmacheck.search.methods.sampling import sample_at
 N, STEPS = 20, 50
 HUNGRY = ("lemma-a.1-repaired", "eq-39", "theorem-4.2-explicit")
 INLINE = ("check", "sqrt(a+b) >= sqrt(a) + sqrt(b)", "--given", "a >= 0", "--given", "b >= 0")
+LINES = ("norm(u + v)^2 <= norm(u)^2 + norm(v)^2", "x^2 >= x")
 
 
 def rate(step: Callable[[], int], seconds: float) -> float:
@@ -113,12 +114,21 @@ def main() -> None:
     ((plain, inputs, instances, loop, batched),) = in_parallel(rates, [(claims, seconds)], 1)
     pairs = [(wall_time("-m", "lemmacheck", *INLINE), wall_time("-c", "import sympy")) for _ in range(5)]
     inline, sympy = map(median, zip(*pairs, strict=True))
+    lines = [[wall_time("-m", "lemmacheck", "check", line) for line in LINES] for _ in range(5)]
+    vectors, numbers = map(median, zip(*lines, strict=True))
     memory = max(in_parallel(peak_megabytes, [(claims[id], arguments.seconds) for id in HUNGRY], arguments.jobs))
     rows = [
         (f"Lemma A.2, inputs a second at n = {N}", *_beside(inputs, "Hypothesis", plain), "1,000 or more"),
         ("the same, counting each prefix", *_beside(instances, "Hypothesis", plain), ""),
         ("steps a second in dimension 2", *_beside(batched, "a NumPy loop", loop), "50 or more"),
         ("an inline refutation", f"{inline:.2f} s", f"import sympy: {sympy:.2f} s", f"{inline / sympy:.1f}", "under 3"),
+        (
+            "one about vectors",
+            f"{vectors:.2f} s",
+            f"{LINES[1]}: {numbers:.2f} s",
+            f"{vectors / numbers:.1f}",
+            "2 at most",
+        ),
         ("a worker's peak memory", f"{memory:.0f} MB", "", "", "under 1,000 MB"),
     ]
     table(("measure", "lemmacheck", "yardstick", "ratio", "target"), rows)

@@ -113,10 +113,10 @@ class _Rules:
             case Reduce("sum", over, body) if self.u.name not in over.lo.free | over.hi.free:
                 i = new_index(node, weight)
                 inner = self.pulled(substitute(body, {over.index: i}), weight)
-                return Reduce("sum", Range(i.name, over.lo, over.hi), inner)
+                return _summed(Range(i.name, over.lo, over.hi), inner)
             case Call("vector", (_, Lambda() as entry)):
                 j = new_index(node, weight)
-                return Reduce("sum", _all(j), self.pulled(entry.at(j), coordinate(weight, j)))
+                return _summed(_all(j), self.pulled(entry.at(j), coordinate(weight, j)))
             case Call("if", (condition, a, b)):
                 return self._cases(condition, a, b, weight)
             case Call(function, (v, j)) if function == COORDINATE and self.u.name not in j.free:
@@ -216,6 +216,25 @@ class _Rules:
 
 def _all(j: Name) -> Range:
     return Range(j.name, _ONE, DIM)
+
+
+def _summed(over: Range, term: Expr) -> Expr:
+    """Vectors that are 0 but for their j-th coordinate make one vector, without the work of adding them."""
+    j = Name(over.index, kind=Kind.INT)
+    entry = _only_coordinate(term, j) if over == _all(j) else None
+    return Reduce("sum", over, term) if entry is None else vector(j, entry)
+
+
+def _only_coordinate(node: Expr, j: Name) -> Expr | None:
+    match node:
+        case Call("vector", (_, Lambda(k, Call("if", (Call("=", pair), entry, Number(0)))))):
+            return entry if pair == (k, j) and k != j and k.name not in entry.free else None
+        case Call("0 vector" | "kink", _):
+            return coordinate(node, j)
+        case Call("+" | "if" as function, (*condition, a, b)):
+            first, second = _only_coordinate(a, j), _only_coordinate(b, j)
+            return Call(function, (*condition, first, second)) if first and second else None
+    return None
 
 
 def _factor(weight: Expr, other: Expr, own: Expr) -> Expr:

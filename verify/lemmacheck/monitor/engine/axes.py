@@ -5,15 +5,13 @@ each nested index. An axis along which nothing changes may have length 1, or be 
 """
 
 from collections.abc import Container
-from contextlib import suppress
 from functools import partial
 from math import prod
 from typing import Any
 
 import numpy as np
 
-from lemmacheck.language.kinds import INFINITY, coordinate, new_index, vector
-from lemmacheck.language.statement import DIM
+from lemmacheck.language.kinds import INFINITY, coordinate, new_index
 from lemmacheck.language.tree import (
     COORDINATE,
     Call,
@@ -131,8 +129,6 @@ class AxisProgram(Program):
         return super().series(node, offsets)
 
     def along_axis(self, node: Reduce, offsets: Offsets) -> int:
-        if simpler := by_coordinates(node, self.dim):
-            return self.series(simpler, offsets)
         if node.function == "prod" and node.kind is not Kind.TRUTH:
             raise Unsupported
         index = self.index(node.over, node)
@@ -170,29 +166,6 @@ class AxisProgram(Program):
         norm = call("^", Reduce("sum", over, call("^", size, order)), call("/", number(1), order))
         excess = self.series(call("-", order, number(1)), offsets)
         return self.place("provided", self.series(norm, offsets), excess, detail=">=")
-
-
-def by_coordinates(node: Reduce, dim: int) -> Expr | None:
-    """`grad` sums vectors that are 0 but for their j-th coordinate, at a quadratic cost. This is their sum at once."""
-    j = Name(node.over.index, kind=Kind.INT)
-    if node.kind is Kind.VECTOR and node.over.lo == number(1) and node.over.hi in (DIM, number(dim)):
-        with suppress(Unsupported):
-            return vector(j, _only_coordinate(node.body, j))
-    return None
-
-
-def _only_coordinate(node: Expr, j: Name) -> Expr:
-    match node:
-        case Call("vector", (_, Lambda(k, Call("if", (Call("=", pair), entry, Number(0)))))):
-            if pair == (k, j) and k != j and k.name not in entry.free:
-                return entry
-        case Call("+", parts):
-            return call("+", *(_only_coordinate(part, j) for part in parts))
-        case Call("if", (condition, *branches)):
-            return Call("if", (condition, *(_only_coordinate(branch, j) for branch in branches)))
-        case Call("0 vector" | "kink", _):
-            return coordinate(node, j)
-    raise Unsupported
 
 
 def _most_unequal(gap: Blurred) -> Blurred:

@@ -11,7 +11,6 @@ from flint import arb
 from lemmacheck.files.columns import Printed
 from lemmacheck.language.statement import Input, Link, Piece, Stage, Statement
 from lemmacheck.language.tree import Call, Expr, Kind, Name, Reduce, walk
-from lemmacheck.monitor.engine.axes import by_coordinates
 from lemmacheck.monitor.recorded.cells import Cells, Rows
 from lemmacheck.monitor.recorded.reach import has_axes, operations
 from lemmacheck.trusted.judge.evaluation import MAX_TERMS, Evaluation, Table, Thunk
@@ -196,10 +195,6 @@ class _FrugalObjects(_Frugal, ObjectEvaluation):
     def relates(self, relation: str, kind: Kind, left: Any, right: Any) -> bool | None:
         self._work(1 if kind.is_scalar else operations(Call(relation, (Name("", kind=kind),) * 2), self._dim))
         return super().relates(relation, kind, left, right)
-
-    def _reduction(self, node: Reduce) -> Thunk:
-        simpler = by_coordinates(node, self._dim)
-        return self.value(simpler) if simpler else super()._reduction(node)
 
     def _spend(self, terms: int) -> None:
         """A sum over coordinates starts afresh at each row, yet takes linear time."""

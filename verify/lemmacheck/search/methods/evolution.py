@@ -27,12 +27,12 @@ def evolve(hunt: Hunt, target: int, cell: Cell) -> Steps:
     parents, scores = cell.elites[target]
     if cell.visits[target] > 1 and rng.random() < 0.5:
         parents, scores = shaped(genome, rng, 8), np.full(8, -np.inf)
-    stalled = 0
+    stalled, mutations = 0, MUTATIONS + (_phase,) * 2 * (len(genome.every_lane) > len(genome.rows))
     for _ in range(_GENERATIONS):
         children = parents[:, (rng.random(min(cell.width, 256)) ** 3 * parents.shape[1]).astype(int)]
         with np.errstate(all="ignore"):
-            blocks = zip(np.array_split(children, 4, axis=1), rng.permutation(len(MUTATIONS)), strict=False)
-            children = np.concatenate([MUTATIONS[k](rng, genome, block) for block, k in blocks if block.size], axis=1)
+            blocks = zip(np.array_split(children, 4, axis=1), rng.permutation(len(mutations)), strict=False)
+            children = np.concatenate([mutations[k](rng, genome, block) for block, k in blocks if block.size], axis=1)
         hunt.meter.work.add(cost.MUTATING, children.size, len(genome.rows))
         trial = hunt.screen(cell, children)
         if hunt.targets[target].relation in ("<", ">"):
@@ -131,6 +131,21 @@ def _to_corners(rng: Generator, genome: Genome, genes: Array) -> Array:
     near, two_sided = 0.5 * rng.random(genes.shape[1]) ** 0.5, genome.sides[:, None] == TWO_SIDED
     small = np.abs(genes) < near * _magnitudes(genome, genes)
     return np.where(small, 0, np.where(two_sided & (genes > 1 - near), 1, genes))
+
+
+def _phase(rng: Generator, genome: Genome, genes: Array) -> Array:
+    """For a while, one coordinate stays at its largest, or swings: an adversary lulls a method, and then turns on it."""
+    width, changed = genes.shape[1], genes.copy()
+    lanes = [lane for lane in genome.every_lane[:_MOST_LANES] if len(genes[lane]) > 2]
+    chosen = rng.integers(len(lanes) or 1, size=width)
+    for k, lane in enumerate(lanes):
+        time, cut = np.arange(len(genes[lane]))[:, None], len(genes[lane]) * rng.random(width) ** 2
+        is_inside = np.where(rng.random(width) < 0.7, time >= len(time) - 1 - cut, time <= len(time) - 1 - cut)
+        level = np.abs(genes[lane]).max(axis=0) * rng.choice([-1, 1], width)
+        changed[lane] = np.where(
+            is_inside & (chosen == k), level * (-1) ** (time * (rng.random(width) < 0.3)), genes[lane]
+        )
+    return changed
 
 
 MUTATIONS: tuple[Mutation, ...] = (_shift, _stretch, _rescale, _tilt, _replace, _differ, _contract, _to_corners)

@@ -118,15 +118,16 @@ def _move(sketch: Sketch, link: Link) -> bool:
 
 
 def _centre_on(sketch: Sketch, link: Link) -> None:
-    """A condition for all u is usually about growth from a stationary point, which it may name."""
+    """A condition for all u is usually about growth from a stationary point: one that it names, or else 0."""
     if not (isinstance(link.left, Call) and link.left.function == "forall"):
         return
     named = [node for node in walk(link.left) if isinstance(node, Element) and node.kind is Kind.VECTOR]
     points = [point for point in named if point.sequence in sketch.single - sketch.claim.random]
     shapings: list[Shaping] = [sketch.shapings[f.sequence] for f, _ in uses(link.left) if f.sequence in sketch.shapings]
     for shaping in shapings:
-        centre = next((point for point in points if not sketch.depends(point, shaping.name)), shaping.centre)
-        shaping.is_star |= shaping.anchor(centre, call("*", _integer(LEVEL), shaping.tilt))
+        origin, flat = (call("*", _integer(LEVEL), part) for part in (shaping.centre, shaping.tilt))
+        centre = next((point for point in points if not sketch.depends(point, shaping.name)), origin)
+        shaping.is_star |= shaping.anchor(centre, flat)
 
 
 def _integer(name: str) -> Name:
