@@ -214,3 +214,44 @@ def test_a_variance_does():
 def test_a_mean_that_could_do_either_is_refused():
     with pytest.raises(InputError, match="could be over its random argument"):
         claim("M(X[T]) >= 0", let=["M(r) = E(r*X[1])"])
+
+
+def test_a_gradient_holds_a_random_argument_still():
+    assert audited("grad(G, g[T]) = g[T]", let=["G(u) = E(norm(u)^2)/2"]).verdict == "held"
+
+
+@pytest.mark.parametrize(
+    ("show", "given"),
+    [
+        ("norm(grad(G, x) - grad(G, y)) <= norm(x - y)", "smooth(G, 1)"),
+        ("G(y) >= G(x) + dot(grad(G, x), y - x)", "convex(G)"),
+        ("norm(grad(G, x)) <= 1 + norm(y)/2", "lipschitz(G, 1)"),
+    ],
+)
+def test_kinks_that_cancel_are_no_witness(show, given):
+    witness = {"dim": 1, "f": "abs(u[1])", "x": [0], "y": [1]}
+    result = audited(show, "convex(f)", given, let=["G(u) = f(u) - f(-u)"], witness=witness)
+    assert result.verdict in ("held", "undecided")
+    assert "Its `witness` shows nothing" in result.links[0].remark
+
+
+def test_one_step_at_any_time_is_a_recurrence():
+    names = {"t": "int", "x": "random vector[t..t+1]", "g": "random vector[t+1..t+1]", "f": "function"}
+    given = ("smooth(f, 1)", "x[t+1] = x[t] - g[t+1]", "E(g[t+1] | t) = grad(f, x[t])")
+    step = check(Draft("claim", "E(f(x[t+1]) | t) <= f(x[t])", Context(names, given)), {})
+    assert audit_claim(step, [], Budget()).verdict == "refuted"
+
+
+def test_weights_keep_their_signs_while_they_are_made_to_add_up():
+    given = [text for v in "xy" for text in (f"forall(j=1..dim, {v}[j] > 0)", f"sum(j=1..dim, {v}[j]) = 1")]
+    assert audited("sum(j=1..dim, x[j]*log(x[j]/y[j])) >= 0.52*norm(x - y, 1)^2", *given).verdict == "refuted"
+
+
+@pytest.mark.parametrize("draw", ["uniform(tau, 1, ceil(1/s))", "uniform(tau, 1, i[1])"])
+def test_a_draw_whose_ends_are_not_integers_of_the_claim(draw):
+    assert audited("tau >= 1", "s > 0", draw).verdict in ("held", "undecided")
+
+
+def test_the_sharpest_step_is_sought_within_its_bounds():
+    found = sharpest(claim("f(x - s*grad(f, x)) <= f(x)", "smooth(f, 1)", "s > 0"), "s", Budget())
+    assert (found.at_least, float(found.value)) == (False, pytest.approx(2, rel=1e-4))

@@ -94,17 +94,21 @@ def _as_named(
     return later if later[-1].finding is Finding.VIOLATED else tried
 
 
+def at_the_witness(reading: Reading) -> str:
+    return {
+        Finding.OUTSIDE: f"the witness does not satisfy {reading.cause}",
+        Finding.UNDEFINED: f"the claim has no value at the witness: {reading.cause}",
+        Finding.UNSETTLED: f"the judge cannot settle the claim at the witness: {reading.cause}".removesuffix(": "),
+    }.get(reading.finding, f"the claim is {reading.finding} at the witness: {reading.left} against {reading.right}")
+
+
 def _objection(verdict: str, tried: Sequence[Reading], recorded: Mapping[str, Any]) -> str:
     """The last reading decides. The sides may have been recorded at the precision of an earlier one."""
     reading = tried[-1]
     if verdict not in _FINDINGS:
         return f"a witness cannot show that a claim is {verdict}"
     if reading.finding is not _FINDINGS[verdict]:
-        return {
-            Finding.OUTSIDE: f"the witness does not satisfy {reading.cause}",
-            Finding.UNDEFINED: f"the claim has no value at the witness: {reading.cause}",
-            Finding.UNSETTLED: f"the judge cannot settle the claim at the witness: {reading.cause}".removesuffix(": "),
-        }.get(reading.finding, f"the claim is {reading.finding} at the witness: {reading.left} against {reading.right}")
+        return at_the_witness(reading)
     if recorded.get("at", at := input_json(dict(reading.at))) != at:
         return f"the claim fails at {at}, not at {recorded['at']}"
     for side in ("left", "right"):

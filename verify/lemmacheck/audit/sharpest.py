@@ -53,10 +53,10 @@ def has_constant(claim: Claim, name: str) -> bool:
 
 
 def sharpest(claim: Claim, name: str, budget: Budget) -> Sharpest:
-    statement, start = _freed(claim, name)
+    statement, start, bounds = _freed(claim, name)
     rounds = _Rounds(statement, name, budget)
     with deadline(rounds.clock.is_overdue):
-        edge = rounds.first_edge(start)
+        edge = rounds.first_edge(start, bounds)
         if edge is None:
             return Sharpest(claim, name)
         edge, settled = _furthest(rounds, edge, start)
@@ -97,16 +97,27 @@ class _Rounds:
     def goes_on(self) -> bool:
         return self.left > 0 and not (self.clock.timed and self.clock.left <= 0)
 
-    def first_edge(self, start: Fraction) -> _Edge | None:
-        """The edge nearest to the starting value. It tells which way is the safe one."""
-        for value in (start, None):
-            if not is_late() and (edges := [*self.edges(value, 1, -1)]):
-                return min(edges, key=lambda edge: abs(edge.value - start))
-        return None
+    def first_edge(self, start: Fraction, bounds: tuple[Link, ...]) -> _Edge | None:
+        """The edge nearest to the starting value, within the bounds if one is. It tells which way is the safe one."""
+        bounded = replace(self.statement, hypotheses=(*bounds, *self.statement.hypotheses))
 
-    def edges(self, value: Fraction | None, *ways: int) -> Iterator[_Edge]:
+        def is_within(edge: _Edge) -> bool:
+            return not bounds or any(
+                r.finding is Finding.VIOLATED for r in judge(bounded, edge.violation.input, tries=2)
+            )
+
+        edges = [*self.edges(start, 1, -1)]
+        with suppress(OutOfTime):
+            if bounds and not any(map(is_within, edges)) and not is_late():
+                edges += self.edges(None, 1, -1, within=bounds)
+            edges = [*filter(is_within, edges)] or edges
+        if not edges and not is_late():
+            edges += self.edges(None, 1, -1)
+        return min(edges, key=lambda edge: abs(edge.value - start), default=None)
+
+    def edges(self, value: Fraction | None, *ways: int, within: tuple[Link, ...] = ()) -> Iterator[_Edge]:
         """Search with the constant at this value, or free."""
-        pin = () if value is None else (Link((), Name(self.name), "=", number(value)),)
+        pin = within if value is None else (Link((), Name(self.name), "=", number(value)),)
         pinned = replace(self.statement, hypotheses=(*pin, *self.statement.hypotheses))
         meter = Meter(max(0.8 * self.clock.left / min(self.left, 4), 0.01), self.clock.timed)
         search = Search(pinned, self.budget.seed + self.left, meter, stops=value is None)
@@ -191,8 +202,8 @@ def _definitions(claim: Claim) -> dict[str, str]:
     return {parse_definition(text).name: text for text in (*claim.draft.inherited.let, *claim.draft.own.let)}
 
 
-def _freed(claim: Claim, name: str) -> tuple[Statement, Fraction]:
-    """The statement with the constant as its first variable, bounded by nothing; and a value to start from."""
+def _freed(claim: Claim, name: str) -> tuple[Statement, Fraction, tuple[Link, ...]]:
+    """The statement with the constant as its first variable, bounded by nothing; a value to start from; its bounds."""
     draft, lets = claim.draft, _definitions(claim)
     if not has_constant(claim, name):
         advice = suggest(name, [*lets, *draft.own.vars], "give the constant a name, under `let` or `vars`.")
@@ -208,11 +219,12 @@ def _freed(claim: Claim, name: str) -> tuple[Statement, Fraction]:
     variables = sorted(statement.variables, key=lambda variable: variable.name != name)
     if variables[0].kind is not Kind.REAL or variables[0].bounds or variables[0].is_random:
         raise InputError(f"--sharpest: in {draft.place}, `{name}` is not a single real number")
-    hypotheses = tuple(link for link in statement.hypotheses if link.free != {name})
+    bounds = tuple(link for link in statement.hypotheses if link.free == {name})
+    hypotheses = tuple(link for link in statement.hypotheses if link not in bounds)
     statement = replace(statement, variables=tuple(variables), hypotheses=hypotheses)
     if not any(name in node.free for node in statement.expressions):
         raise InputError(f"--sharpest: {draft.place} does not use `{name}`")
-    return statement, start
+    return statement, start, bounds
 
 
 def _stated(claim: Claim, name: str, text: str) -> Fraction:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from traceback import extract_tb
 
+from lemmacheck.audit.certificates import at_the_witness
 from lemmacheck.audit.curves import profile, trace
 from lemmacheck.audit.growth import explain, follow, needs_following, uncovered
 from lemmacheck.audit.proving import CutShort, find_contradiction, find_proofs, warm_up
@@ -17,7 +18,7 @@ from lemmacheck.search.inputs.realisation import Written
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.methods.reference import Reference
 from lemmacheck.search.portfolio import Search
-from lemmacheck.trusted.judge.reading import Example
+from lemmacheck.trusted.judge.reading import Example, Reading
 from lemmacheck.trusted.judge.wellformed import MAX_MATRIX
 
 WORK = 0.6
@@ -79,6 +80,7 @@ class _Inquiry:
         self.followed: set[int] = set()
         self.uncovered: dict[int, Example | None] = {}
         self.traces: dict[int, Trace | None] = {}
+        self.written: Sequence[Reading] = ()  # at the claim's own `witness`
         self.mishap = ""
 
     def pursue(self, premises: Sequence[Premise]) -> None:
@@ -86,7 +88,8 @@ class _Inquiry:
         with self.meter.enforced():
             if self.claim.witness is not None:
                 is_apart = self.claim.statement.has_objects
-                hunt.ledger.submit(Written(self.claim.witness) if is_apart else self.claim.witness, tries=5)
+                witness = Written(self.claim.witness) if is_apart else self.claim.witness
+                self.written = hunt.ledger.submit(witness, tries=5)
         if hunt.open:  # or else its file states the counterexample, which is then shown as written
             self._search_and_prove(premises)
         for link, record in enumerate(hunt.ledger.records):
@@ -139,6 +142,8 @@ class _Inquiry:
         if verdict in (Verdict.HELD, Verdict.UNDECIDED):
             cut = (attempt for attempt in (proof, self.contradiction) if isinstance(attempt, CutShort))
             remarks += [f"`--seconds` ran out during the proof, and this stayed open: {c.obligation}." for c in cut]
+            if self.written and not any(r.violation or r.undefined for r in self.hunt.ledger.records):
+                remarks.append(f"Its `witness` shows nothing: {at_the_witness(self.written[link])}.")
         if verdict is Verdict.VACUOUS:
             proof = self.contradiction
         elif is_certified or not self.hunt.ledger.admitted:

@@ -24,10 +24,14 @@ def means(node: Expr) -> list[Call]:
 
 
 def mixing(uses: Iterable[Use], random: frozenset[str]) -> list[Use]:
-    """Those in which a random argument would stand under a mean beside something else that is random."""
+    """Those in which a random argument would stand under a mean beside something else that is random.
+
+    A gradient is that of a function, so it holds its argument still in any case.
+    """
 
     def is_mixed(use: Use) -> bool:
         varying = {parameter.name for parameter, argument in use.arguments.items() if is_random(argument, random)}
-        return any(mean.free & varying and is_random(mean.args[0], random) for mean in means(use.body))
+        averaged = (mean.args[0] for mean in means(use.body) if mean.free & varying)
+        return any(use.function == "grad" or is_random(term, random) for term in averaged)
 
     return list(filter(is_mixed, uses))

@@ -237,7 +237,7 @@ class Names(Scope):
             case Call(function, (Lambda() as own, at)) if function == APPLY:
                 return self._value_at("", own, at)
             case Call("grad", (Lambda(parameter, body), at)):
-                return self._value_at("", Lambda(parameter, gradient(body, parameter, span=node.span)), at)
+                return self._value_at("grad", Lambda(parameter, gradient(body, parameter, span=node.span)), at)
         return checked
 
     def _differentiate(self, body: Expr, x: str, node: Call) -> Expr:

@@ -13,7 +13,7 @@ from lemmacheck.evaluate.batch import TooLarge
 from lemmacheck.evaluate.objects.models.model import quotient
 from lemmacheck.evaluate.objects.recipe import BRANCHES, ODDS, TREE
 from lemmacheck.language.statement import Link, Statement
-from lemmacheck.language.tree import Call, Element, Name
+from lemmacheck.language.tree import Call, Element, Kind, Name
 from lemmacheck.trusted.judge.families import FamilyEvaluation, Key
 
 FORGETFUL, LAST_TIMES, FIRST_TIMES, FIRST_TIME, LAST_TIME = range(5)
@@ -113,10 +113,16 @@ def _subjects(claim: Statement, name: str) -> list[tuple[Link, str]]:
 
 
 def _draws(integers: FamilyEvaluation) -> dict[Place, Coin]:
-    draws = {}
-    for link, name in _subjects(integers.statement, "uniform"):
+    """One whose ends the integers do not fix gets an ordinary coin, and the judge sees whether it is uniform."""
+    draws, claim = {}, integers.statement
+    unknown = {v.name for v in claim.variables if v.kind is not Kind.INT or v.shape or v.is_random}
+    while more := {piece.sequence for piece in claim.pieces if piece.free & unknown} - unknown:
+        unknown |= more
+    for link, name in _subjects(claim, "uniform"):
         draw, lo, hi = link.left.children
         assert isinstance(draw, Name | Element)
+        if any(node.free & unknown for node in (lo, hi, *draw.children)):
+            continue
         for _ in integers.instances(link.ranges):
             place, outcomes = (name, integers.key(draw)()[1:]), integers.span(lo, hi)
             draws[place] = Coin(_time(place), max(1, outcomes.stop - outcomes.start), place, outcomes.start)

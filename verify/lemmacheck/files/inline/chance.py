@@ -57,6 +57,8 @@ class Chance:
             pass
         for name in sorted(self._exposed() - self.random - self._fixed - self._beside - self._constants):
             self._refuse(name)
+        for name in sorted(set(self._given_by_chance()) - self.random - self._fixed):
+            self._refuse(name)  # eta = 1/(1 + g^2) makes it random, but c = X + Y may say that a sum is constant
         for names in self._means:
             for name in sorted(names - self._declared - self._beside) if names.isdisjoint(self.random) else ():
                 self._refuse(name)
@@ -131,9 +133,12 @@ class Chance:
 
     def _defined_by_chance(self) -> Iterator[str]:
         """As in y = x - eta*g. A family may start from a fixed element, and so stand beside a mean."""
+        return (name for name in self._given_by_chance() if name not in self._beside or "[" in self._types[name])
+
+    def _given_by_chance(self) -> Iterator[str]:
         for relation in self._relations:
             if (name := relation.defined) and name in self._types and self._names(relation.sides[1]) & self.random:
-                yield from [name] if name not in self._beside or "[" in self._types[name] else ()
+                yield name
 
     def _likeliest(self) -> Iterator[str]:
         for names in self._means:

@@ -134,7 +134,7 @@ def _to_corners(rng: Generator, genome: Genome, genes: Array) -> Array:
 
 
 def _phase(rng: Generator, genome: Genome, genes: Array) -> Array:
-    """For a while, one coordinate stays at its largest, or swings: an adversary lulls a method, and then turns on it."""
+    """For a while, one coordinate stays at its largest, or swings: an adversary lulls a method, then turns on it."""
     width, changed = genes.shape[1], genes.copy()
     lanes = [lane for lane in genome.every_lane[:_MOST_LANES] if len(genes[lane]) > 2]
     chosen = rng.integers(len(lanes) or 1, size=width)

@@ -18,16 +18,19 @@ from lemmacheck.evaluate.objects.recipe import (
 )
 from lemmacheck.language.algebra import ONE, ZERO, factors
 from lemmacheck.language.statement import DIM, Link, Statement, Variable, is_random
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, call, number, walk
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, call, number, substitute, walk
 from lemmacheck.search.objects.making import aligned, on_sides
 from lemmacheck.search.objects.shaping import NOTHING, Shaping, optimality, uses
 from lemmacheck.search.objects.sketch import Sketch
+
+_NOW = Name("#now", kind=Kind.INT)
 
 
 def recipe(claim: Statement) -> Recipe:
     sketch = Sketch(claim)
     links = [on_sides(link, sketch.indexed) for link in claim.hypotheses if not _is_about_the_tree(link)]
     links = [link for link in links if not any(shaping.take(link) for shaping in sketch.shapings.values())]
+    links = [_as_a_step(link, claim) for link in links]
     is_sure = {link: _build_in(sketch, link) for link in sorted(links, key=_urgency)}
     left = [link for link in is_sure if not is_sure[link]]
     left += [link for shaping in sketch.shapings.values() for link in shaping.consequences()]
@@ -53,6 +56,16 @@ def recipe(claim: Statement) -> Recipe:
     )
 
 
+def _as_a_step(link: Link, claim: Statement) -> Link:
+    """In a claim about x[t..t+1], a hypothesis at t is a recurrence of one step."""
+    starts = frozenset[str]().union(*(v.shape[-1][0].free for v in claim.variables if v.shape and not v.is_plain))
+    times = sorted(starts & link.free)
+    if link.ranges or len(times) != 1 or link.left.kind is Kind.TRUTH:
+        return link
+    stepped = on_sides(link, lambda side: substitute(side, {times[0]: _NOW}))
+    return replace(stepped, ranges=(Range(_NOW.name, *[_integer(times[0])] * 2),))
+
+
 def _urgency(link: Link) -> int:
     """A later repair keeps what an earlier one achieved, as far as it can."""
     if isinstance(link.left, Call) and link.left.kind is Kind.TRUTH:
@@ -60,6 +73,8 @@ def _urgency(link: Link) -> int:
         return int(bool(found[2])) if found else 2 if link.left.function == "in" else 6
     if link.relation == "=":
         return -1 if len(factors(link.left, link.right)) > 1 else 3
+    if [over.hi for over in link.ranges] == [DIM] and link.smaller == ZERO:
+        return 2  # the signs of coordinates, which a rescaling keeps
     return 4 if link.left.kind is Kind.MATRIX and not isinstance(link.smaller, Element) else 5
 
 

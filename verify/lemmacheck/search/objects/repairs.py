@@ -49,7 +49,7 @@ def _repairs(link: Link) -> tuple[Repair, ...]:
     if link.left.kind is Kind.TRUTH:
         return (_into_set,)
     if link.relation == "=":
-        return (_assigned, _shifted, _across, _onto_sphere, _symmetrised)
+        return (_assigned, _shifted, _rescaled, _across, _onto_sphere, _symmetrised)
     if link.relation == "!=":
         return ()
     return (_ordered, _symmetrised) if link.left.kind is Kind.MATRIX else (_clipped, _retreat, _across)
@@ -89,6 +89,14 @@ def _shifted(link: Link, making: Making) -> Expr | None:
     if link.relation == "=" and (mean := next((node for node in means if UNKNOWN in node.free), None)):
         making.mean = Call("E", (body, *mean.args[1:]), kind=body.kind)
     return body
+
+
+def _rescaled(link: Link, making: Making) -> Expr | None:
+    """For weights, which have been given their signs and must now add up."""
+    is_weights = making.floor == ZERO and making.variable.kind is Kind.VECTOR and link.left.kind.is_scalar
+    if not is_weights or UNKNOWN in link.right.free or _degree(link.left) != 1:
+        return None
+    return call("*", link.right, divided(making.body, making.plugged(link.left)))
 
 
 def _clipped(link: Link, making: Making) -> Expr | None:
@@ -253,4 +261,5 @@ def _in_each_coordinate(link: Link, making: Making) -> Expr | None:
     mean = making.mean and Call("E", (coordinate(making.body, j), *making.mean.args[1:]))
     one = Making(replace(making.variable, kind=Kind.REAL), coordinate(making.body, j), mean)
     body = repaired(on_sides(marked, lambda e: substitute(e, {placeholder.name: number_of})), one)
+    making.floor = ZERO if one.floor == ZERO else making.floor
     return body and vector(j, body)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, lru_cache, reduce
 from typing import Any, Self
 
+from lemmacheck.language.errors import FormulaError
+from lemmacheck.language.gradient import gradient
 from lemmacheck.language.kinds import INFINITY
 from lemmacheck.language.objects import Expression, FunctionTable, OperatorTable
 from lemmacheck.language.statement import DIM, Statement, Variable
-from lemmacheck.language.tree import APPLY, COORDINATE, Call, Expr, Kind, Lambda, Name, Number, Reduce
+from lemmacheck.language.tree import APPLY, COORDINATE, Call, Expr, Kind, Lambda, Name, Number, Reduce, walk
 from lemmacheck.trusted.judge.evaluation import Thunk, applied_to
 from lemmacheck.trusted.judge.exact import Exact
 from lemmacheck.trusted.judge.families import FamilyEvaluation
@@ -151,7 +154,16 @@ class FormEvaluation(FamilyEvaluation):
             return pieces_of(f, self.dim)
         if not isinstance(self.reals, Exact):
             raise Unsettled("the pieces of a `let` function are found only in exact numbers")
-        return _explored(self, f)
+        return _explored(self, f, self._by_the_rules(f))
+
+    def _by_the_rules(self, f: Lambda) -> Lambda | None:
+        """What `grad` gives. Where kinks of declared parts cancel, a sum of their subgradients need not be one."""
+        if f.kind is Kind.FUNCTION and "grad" in self.statement.functions:
+            with suppress(FormulaError):
+                slope = gradient(f.body, f.parameter, kinks=False)
+                if any(isinstance(node, Call) and node.function == "grad" for node in walk(slope)):
+                    return Lambda(f.parameter, slope)
+        return None
 
 
 def _kink() -> None:
@@ -176,6 +188,8 @@ def _explored(evaluation: FormEvaluation, f: Lambda, gradient: Lambda | None = N
         raise Unsettled("`grad` is not the gradient of the formula")
     if gradient and landscape.gradient.jumps_upwards and not field.jumps_upwards:
         raise Unsettled("`grad` is not a subgradient at some kink")
+    if gradient and landscape.gradient.is_continuous and not field.is_continuous:
+        raise Unsettled("`grad` is not the gradient where kinks cancel")
     return landscape, field if gradient else landscape.gradient
 
 

@@ -91,11 +91,19 @@ class Field:
         )
 
     def is_bounded(self, G: Any) -> bool:
-        """On the full cells, norm(F(u)) <= G."""
+        """Whether norm(F(u)) <= G. The full cells decide, and the others must agree."""
         last = EXACT.identity(len(next(iter(self.pieces)).point))[-1]
         limit = EXACT.scale(G * G, _outer(last, last))
-        full = ((cell, piece) for cell, piece in self.pieces.items() if cell.is_full)
-        return EXACT.sign(G) >= 0 and all(c.is_nonnegative(EXACT.subtract(limit, _gram(p)), EXACT) for c, p in full)
+
+        def holds(is_full: bool) -> bool:
+            pieces = ((c, p) for c, p in self.pieces.items() if c.is_full == is_full and c.is_finite)
+            return all(cell.is_nonnegative(EXACT.subtract(limit, _gram(piece)), EXACT) for cell, piece in pieces)
+
+        if EXACT.sign(G) < 0 or not holds(is_full=True):
+            return False
+        if not holds(is_full=False):
+            raise Unsettled("`grad` exceeds the slope of the function at some kink")
+        return True
 
     @cached_property
     def _has_resolvent(self) -> bool:
