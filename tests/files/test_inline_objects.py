@@ -117,6 +117,7 @@ def test_a_hypothesis_that_is_added_is_said(line, hypothesis):
         ("norm(x*y) <= 1", ["x: real", "x: vector"]),
         ("E(dot(g, x)) = 0 ; E(g) = 0", ["x: vector", "x: random vector"]),
         ("E(sum(t=1..T, g[t]*v[t])) = 0", ["v: real[1..T]", "v: random real[1..T]"]),
+        ("E(s*g) = s*E(g) ; s = 1/(1 + g^2)", ["s: real", "s: random real"]),
         ("norm(x, 1) <= sqrt(d)*norm(x)", ["d = dim", "d: real"]),
         ("norm((I - eta*A)*x) <= norm(x)", ["I: matrix"]),
         (f"E(f(x[T])) <= 1 ; x[0] = 0 ; {SGD} ; E(g[t]) = grad(f, x[t])", ["x: random vector[0..T]"]),

@@ -122,7 +122,7 @@ def _shortest(array: NDArray[Any]) -> NDArray[np.float64]:
     return np.concatenate([array[k : k + _BATCH].astype("S24").astype(float) for k in range(0, len(array), _BATCH)])
 
 
-def _least_rounding(values: NDArray[np.float64], format: np.finfo[Any]) -> NDArray[np.float64]:
+def _least_rounding(values: NDArray[np.float64], format: "np.finfo[Any]") -> NDArray[np.float64]:
     """A run that converges underflows, and then neither its digits nor its zeros can be trusted.
 
     Nor can float16's third digit, once the float has been rounded again to its shortest decimal.
