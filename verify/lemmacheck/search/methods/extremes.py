@@ -139,7 +139,8 @@ def _refine(hunt: Hunt, link: int, cell: Cell, input: Input) -> Steps:
         if curvature is None or len(slacks) == len(stencil):
             curvature = _curvature(slacks, n)
         slope = (slacks[1 : n + 1] - slacks[n + 1 : 2 * n + 1]) / 2
-        step = np.nan_to_num(-np.linalg.pinv(curvature, rcond=1e-7, hermitian=True) @ slope).clip(-1e3, 1e3)
+        with np.errstate(all="ignore"):
+            step = np.nan_to_num(-np.linalg.pinv(curvature, rcond=1e-7, hermitian=True) @ slope).clip(-1e3, 1e3)
         input, length = _stepped(hunt, input, moving, step, radius), float(np.abs(step).max())
         radius *= max(min(length, 30) / 3 if length > 1 else length / 30, 1e-9)
         if not 1e-70 < radius < 1e-2:
