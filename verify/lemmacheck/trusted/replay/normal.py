@@ -1,0 +1,254 @@
+"""The normal form of a term: a polynomial in what cannot be looked into. It is right wherever the term has a value.
+
+Sums and means are linear, and products of vectors and matrices bilinear. Two terms with one normal form are equal;
+the converse is not claimed.
+"""
+
+from collections.abc import Callable, Mapping
+from itertools import product
+
+from flint import fmpq
+from gmpy2 import mpq
+
+from lemmacheck.language import laws
+from lemmacheck.language.functions import FUNCTIONS
+from lemmacheck.language.tree import APPLY, COORDINATE, Call, Kind
+from lemmacheck.trusted.replay import polynomials as poly
+from lemmacheck.trusted.replay.chance import Chance
+from lemmacheck.trusted.replay.polynomials import Monomial, Polynomial, Rational, atom, combined, constant, spelled
+from lemmacheck.trusted.replay.powers import NOT_NEGATIVE, POSITIVE, Opaque, Powers, Sign
+from lemmacheck.trusted.replay.terms import (
+    ONE,
+    ZERO,
+    Term,
+    bind,
+    gap,
+    local,
+    make,
+    number,
+    opened,
+    rebuilt,
+    sort,
+    typed,
+    written,
+)
+
+MAX_UNROLLED = 64
+_LINEAR = ("dot", "outer", "*", "transpose", "trace", COORDINATE)  # in each vector and matrix that they take
+
+
+class Ring(Powers):
+    """`sign` and `definitions` must hold on every run. A family is defined by a λ for each index."""
+
+    def __init__(
+        self, chance: Chance, is_euclidean: bool, sign: Callable[[Term], Sign], definitions: Mapping[Term, Term]
+    ) -> None:
+        super().__init__(sign)
+        self.chance, self.is_euclidean, self.definitions = chance, is_euclidean, definitions
+        self.knows_signs = False
+        self._forms: dict[Term, Polynomial] = {}
+        self._normals: dict[Term, Term] = {}
+
+    def form(self, term: Term) -> Polynomial:
+        if (p := self._forms.get(term)) is None:
+            try:
+                p = self._form(term)
+            except Opaque:
+                p = atom(rebuilt(term, self.normal))
+            self._forms[term] = p
+        return p
+
+    def is_zero(self, p: Polynomial) -> bool:
+        return not p or (any(k < 0 for monomial in p for _, k in monomial) and not self.cleared(p)[0])
+
+    def normal(self, term: Term) -> Term:
+        """Of anything, a formula included."""
+        if term not in self._normals:
+            if term.op in ("<", "<=", "=", "!=") and (sort(term.args[0]) == "n" or "<" not in term.op):
+                p = self._cancelled(self.form(gap(term)))
+                c, p = poly.primitive(p) if p else (1, p)
+                side = spelled(combined([(-1 if c < 0 and "<" in term.op else 1, p)]), gap(term).kind)
+                self._normals[term] = make(term.op, spelled({}, side.kind), side)
+            elif sort(term) in "nvm" and term.op != "family":
+                self._normals[term] = spelled(self._cancelled(self.form(term)), gap(make("=", term, term)).kind)
+            else:
+                self._normals[term] = rebuilt(term, self.normal)
+        return self._normals[term]
+
+    def _cancelled(self, p: Polynomial) -> Polynomial:
+        """Over one denominator, in lowest terms."""
+        if len(p) < 2 or not any(term.op == "()" and k < 0 for monomial in p for term, k in monomial):
+            return p
+        if self.is_zero(p):
+            return {}
+        c, factors = self.factored(p)
+        return self.times(constant(c), *(self.raised(f, k) if sort(spelled(f)) == "n" else f for f, k in factors))
+
+    def _form(self, term: Term) -> Polynomial:
+        form = self.form
+        match term.op, term.args:
+            case "number", _:
+                return constant(term.datum)
+            case "0 vector" | "0 matrix", _:
+                return {}
+            case "name" | "element", _ if (key := term.args[0] if term.args else term) in self.definitions:
+                body = self.definitions[key]
+                for index in term.args[1:]:
+                    body = self.chance.at(body, index)
+                return form(body)
+            case "()", (a,):
+                return form(a)
+            case "+" | "-", (a, b):
+                return combined([(1, form(a)), (1 if term.op == "+" else -1, form(b))])
+            case "neg", (a,):
+                return combined([(-1, form(a))])
+            case "*", (a, b) if "n" in (sort(a), sort(b)):
+                return self.times(form(a), form(b))
+            case "/", (a, b):
+                return self.times(form(a), self.power(form(b), -1))
+            case "sqrt", (a,) if sort(a) == "n":
+                return self.power(form(a), mpq(1, 2))
+            case "^", (a, b) if sort(a) == "n" and (q := poly.value(form(b))) is not None:
+                return self.power(form(a), q)
+            case "^", (a, b) if sort(a) == "n" and self.sign(form(a)) == POSITIVE:
+                return self.exp(self.times(form(b), self.log(form(a), form)), form)
+            case "^", (a, b) if sort(a) == "m" and (q := poly.value(form(b)) or 0) in range(1, 9):
+                return form(a if q == 1 else make("*", a, make("^", a, number(q - 1))))
+            case "exp" | "log", (a,):
+                return (self.exp if term.op == "exp" else self.log)(form(a), form)
+            case "abs" | "norm" | "dual", (a, *order):
+                return self._size(term, form(a), order) if form(a) and not self.is_zero(form(a)) else {}
+            case "min" | "max", args:
+                return self._extreme(term.op, args)
+            case "floor" | "ceil", (a,) if poly.is_whole(form(a)):
+                return form(a)
+            case op, args if op in FUNCTIONS and sort(term) == "n":
+                return self._built_in(term)
+            case op, (f, u) if op == APPLY and f.op == "λ" and self.chance.may_put(f, u):
+                return form(opened(f, u))
+            case "vector", (_, entry) if not form(opened(entry, local(entry))):
+                return {}
+            case op, _ if op in _LINEAR:
+                return self._multilinear(term)
+            case "E", (a, *time):
+                return combined((c, self._mean(monomial, time)) for monomial, c in form(a).items())
+            case "sum" | "prod" | "min over" | "max over", (lo, hi, body):
+                return self._ranging(term.op, lo, hi, body)
+        raise Opaque
+
+    def _size(self, term: Term, p: Polynomial, order: list[Term]) -> Polynomial:
+        """Norms are absolutely homogeneous."""
+        c, factors = self.factored(p)
+        size = self.absolute(c, [(f, k) for f, k in factors if sort(spelled(f)) == "n"])
+        for u in (u for f, _ in factors if sort(u := spelled(f)) != "n"):
+            if self.is_euclidean and sort(u) == "v" and not order:
+                return self.times(size, self.raised(self.form(make("dot", u, u)), mpq(1, 2)))
+            return self.times(size, atom(make(term.op, u, *map(self.normal, order))))
+        return size
+
+    def _extreme(self, op: str, args: tuple[Term, ...]) -> Polynomial:
+        kept = sorted(set(map(self.normal, args)), key=lambda a: a.rank)
+        for a in list(kept):
+            margins = (make("-", *((b, a) if op == "max" else (a, b))) for b in kept if b is not a)
+            if any(self.sign(self.form(margin)) <= NOT_NEGATIVE for margin in margins):
+                kept.remove(a)
+        return self.form(kept[0]) if len(kept) == 1 else atom(make(op, *kept))
+
+    def _built_in(self, term: Term) -> Polynomial:
+        node, values = written(term), [poly.value(self.form(a)) for a in term.args]
+        assert isinstance(node, Call)
+        if None not in values and all(self._is_true(typed(link)) for link in laws.domain(node)):
+            found = FUNCTIONS[term.op].exact(
+                *(fmpq(int(v.numerator), int(v.denominator)) for v in values if v is not None)
+            )
+            if found is not None:
+                return constant(mpq(int(fmpq(found).p), int(fmpq(found).q)))
+        if (meaning := laws.meaning(node)) is None:
+            raise Opaque
+        return self.form(typed(meaning))
+
+    def _is_true(self, relation: Term) -> bool:
+        c = poly.value(self.form(gap(relation)))
+        return c is not None and {"<": c > 0, "<=": c >= 0, "=": c == 0, "!=": c != 0}[relation.op]
+
+    def _multilinear(self, term: Term) -> Polynomial:
+        parts = []
+        linear, indices = [a for a in term.args if sort(a) != "n"], [a for a in term.args if sort(a) == "n"]
+        for choice in product(*(self.form(a).items() for a in linear)):
+            scalars = ({frozenset(f for f in monomial if sort(f[0]) == "n"): c} for monomial, c in choice)
+            args = [t for monomial, _ in choice for t, _ in monomial if sort(t) != "n"]
+            args = sorted(args, key=lambda a: a.rank) if term.op == "dot" else args
+            single = make(term.op, *args, *map(self.normal, indices), kind=term.kind)
+            parts.append((1, self.times(*scalars, self.form(single) if single is not term else self._product(term))))
+        return combined(parts)
+
+    def _product(self, term: Term) -> Polynomial:
+        """Of vectors and matrices that are atoms."""
+        a, b = term.args[0], term.args[-1]
+        for place, arg in enumerate(term.args):
+            if arg.op == "sum" and sort(arg) != "n":
+                k = local(arg.args[2], term)
+                inner = make(
+                    term.op, *term.args[:place], opened(arg.args[2], k), *term.args[place + 1 :], kind=term.kind
+                )
+                return self.form(make("sum", *arg.args[:2], bind(k, inner)))
+        match term.op, a.op:
+            case "*", "identity":
+                return atom(b)
+            case "*", _ if b.op == "identity":
+                return atom(a)
+            case "*", "*":
+                return self.form(make("*", a.args[0], make("*", a.args[1], b)))
+            case "*", "outer" if sort(b) == "v":
+                return self.form(make("*", make("dot", a.args[1], b), a.args[0]))
+            case op, "vector" if op == COORDINATE and self.chance.may_put(a.args[1], b):
+                return self.form(opened(a.args[1], b))
+        return atom(term)
+
+    def _mean(self, monomial: Monomial, time: list[Term]) -> Polynomial:
+        fixed = frozenset(factor for factor in monomial if self.chance.is_fixed(factor[0]))
+        random = spelled({monomial - fixed: 1})
+
+        def mean(a: Term) -> Term:
+            return make("E", a, *map(self.normal, time), kind=Kind.REAL if sort(a) == "n" else a.kind)
+
+        varying = [a for a in random.args if not self.chance.is_fixed(a)]
+        is_atom = (random, 1) in monomial
+        if random is ONE:
+            inside = constant(1)
+        elif is_atom and random.op == "sum" and all(map(self.chance.is_fixed, random.args[:2])):
+            inside = self.form(make("sum", *random.args[:2], rebuilt(random.args[2], mean)))
+        elif is_atom and random.op in _LINEAR and len(varying) == 1 and sort(varying[0]) != "n":
+            inside = self.form(rebuilt(random, lambda a: mean(a) if a in varying else a))
+        else:
+            inside = self.form(mean(random.args[0])) if random.op == "E" and not time else atom(mean(random))
+        return self.times({fixed: 1}, inside)
+
+    def _ranging(self, op: str, lo: Term, hi: Term, body: Term) -> Polynomial:
+        count = poly.value(self.form(make("-", make("+", hi, ONE), lo)))
+        if count is not None and count <= MAX_UNROLLED and (count > 0 or op in ("sum", "prod")):
+            each = [self.chance.at(body, self.normal(make("+", lo, number(k)))) for k in range(int(count))]
+            if op == "sum":
+                return combined((1, self.form(a)) for a in each)
+            return self.times(constant(1), *map(self.form, each)) if op == "prod" else self.form(make(op[:3], *each))
+        if op != "sum":
+            raise Opaque
+        k, lo, hi = local(body, lo, hi), self.normal(lo), self.normal(hi)
+        return combined((c, self._sum(lo, hi, k, monomial)) for monomial, c in self.form(opened(body, k)).items())
+
+    def _sum(self, lo: Term, hi: Term, k: Term, monomial: Monomial) -> Polynomial:
+        length = make("-", make("+", hi, ONE), lo)
+        has_terms = self.sign(self.form(length)) == POSITIVE
+        outside = frozenset(f for f in monomial if k not in f[0].free and (has_terms or self._is_harmless(*f)))
+        inside = monomial - outside
+        total = (
+            atom(make("sum", lo, hi, bind(k, spelled({inside: 1})))) if inside else self.form(make("max", length, ZERO))
+        )
+        return self.times({outside: 1}, total)
+
+    def _is_harmless(self, term: Term, exponent: Rational) -> bool:
+        """A factor that leaves an empty sum may have no value. Then any will do, if it has the signs that we know."""
+        if term.op == "()" and not all(self._is_harmless(*f) for monomial in self.inside[term] for f in monomial):
+            return False
+        is_simple = term.op in ("name", "()") or not term.free
+        return is_simple and ((exponent > 0 and exponent.denominator == 1) or self.sign(atom(term)) == POSITIVE)

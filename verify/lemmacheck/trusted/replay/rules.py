@@ -1,0 +1,234 @@
+"""The rules of logic, arithmetic and ranges. Each takes a scope, a goal and a step, and makes demands or fails.
+
+A step is accepted once its demands are met and its goal has a value.
+"""
+
+from collections.abc import Iterable
+
+from lemmacheck.language.tree import Kind
+from lemmacheck.trusted.replay.polynomials import spelled
+from lemmacheck.trusted.replay.powers import NOT_NEGATIVE, POSITIVE
+from lemmacheck.trusted.replay.scope import Demands, Grants, HasValue, Holds, Scope, bounds
+from lemmacheck.trusted.replay.signs import has_sign, is_evident, is_same
+from lemmacheck.trusted.replay.steps import Rejected, Step
+from lemmacheck.trusted.replay.terms import (
+    FALSE,
+    ONE,
+    ZERO,
+    Term,
+    bind,
+    gap,
+    local,
+    make,
+    negation,
+    opened,
+    sort,
+    typed,
+)
+from lemmacheck.trusted.replay.values import own_conditions, whole
+
+
+def evident(scope: Scope, goal: Term, step: Step) -> Demands:
+    """From the needs and the scope, by signs."""
+    facts = [typed(need.shows) for need in step.needs]
+    yield from shown(scope, step.needs)
+    yield Holds(scope.assume(*facts), goal)
+
+
+def combine(scope: Scope, goal: Term, step: Step) -> Demands:
+    """The gap of the goal is a sum of multiples of the gaps of the needs, and a remainder of the right sign."""
+    require(len(step.terms) == len(step.needs) and goal.op != "!=", "each need takes one multiplier")
+    facts, multipliers = [typed(need.shows) for need in step.needs], list(map(typed, step.terms))
+    yield from shown(scope, step.needs)
+    yield HasValue(scope, goal)
+    rest, strict = gap(goal), []
+    for fact, multiplier in zip(facts, multipliers, strict=True):
+        require(sort(multiplier) == "n" and fact.op in (("=",) if goal.op == "=" else ("=", "<=", "<")))
+        yield HasValue(scope, multiplier)
+        if fact.op != "=":
+            yield Holds(scope, make("<=", ZERO, multiplier))
+        strict += [make("<", ZERO, multiplier)] * (fact.op == "<")
+        rest = make("-", rest, make("*", multiplier, gap(fact)))
+    p = scope.ring.form(rest)
+    if goal.op == "=":
+        require(scope.ring.is_zero(p), "the two sides differ")
+    elif not (goal.op == "<" and has_sign(scope, spelled(p), POSITIVE)):
+        require(has_sign(scope, spelled(p), NOT_NEGATIVE), "what remains is not evidently at least 0")
+        if goal.op == "<":
+            require(bool(strict), "nothing is strict")
+            yield Holds(scope, next((each for each in strict if is_evident(scope, each)), strict[0]))
+
+
+def contradiction(scope: Scope, goal: Term, step: Step) -> Demands:
+    yield HasValue(scope, goal)
+    yield Holds(scope.assume(negation(goal)), FALSE, step.needs)
+
+
+def absurd(scope: Scope, _goal: Term, step: Step) -> Demands:
+    """The scope is empty: a need is FALSE, or two deny each other."""
+    yield from shown(scope, step.needs)
+    facts = [typed(need.shows) for need in step.needs]
+    require(FALSE in facts or (len(facts) == 2 and is_same(scope, facts[0], negation(facts[1]))))
+
+
+def cases(scope: Scope, goal: Term, step: Step) -> Demands:
+    """The first need serves where a relation holds, and the second where it does not."""
+    (relation,), (first, second) = map(typed, step.terms), step.needs
+    yield HasValue(scope, relation)
+    yield Holds(scope.assume(relation), goal, (first,))
+    yield Holds(scope.assume(negation(relation)), goal, (second,))
+
+
+def squeeze(scope: Scope, goal: Term, step: Step) -> Demands:
+    """a = b, from a <= b and b <= a."""
+    require(goal.op == "=")
+    yield Holds(scope, make("<=", *goal.args), step.needs)
+    yield Holds(scope, make("<=", *goal.args[::-1]), step.needs)
+
+
+def both(scope: Scope, goal: Term, step: Step) -> Demands:
+    """A conjunction, from its parts; or a part, from the conjunction."""
+    yield from shown(scope, step.needs)
+    facts = [typed(need.shows) for need in step.needs]
+    for fact in facts:
+        facts += fact.args if fact.op == "&" else ()
+    yield Holds(scope.assume(*facts), goal)
+
+
+def congruence(scope: Scope, goal: Term, step: Step) -> Demands:
+    """P(b), from a = b and P(a). The terms are P, as a λ, then a and b. Under a mean, a = b on every run."""
+    template, a, b = map(typed, step.terms)
+    before, after = opened(template, a), opened(template, b)
+    is_local = all(scope.ring.chance.may_put(template, side) for side in (a, b))
+    yield Holds(scope if is_local else scope.every_run, make("=", a, b), step.needs)
+    yield Holds(scope, before, step.needs)
+    yield HasValue(scope, after)
+    yield from concludes(scope, after, goal)
+
+
+def every_run(scope: Scope, goal: Term, step: Step) -> Demands:
+    yield Holds(scope.every_run, goal, step.needs)
+
+
+def domain(scope: Scope, goal: Term, step: Step) -> Demands:
+    """A quotient, a root or a logarithm has a value, and so its argument is in its domain."""
+    (term,) = map(typed, step.terms)
+    yield HasValue(scope, term)
+    met: list[Term] = []
+    if term.op == "^" and sort(term) == "n" and term.args[1].op == "number":
+        base, k = term.args[0], term.args[1].datum
+        met = [make("!=", base, ZERO)] * bool(k < 0) + [make("<=", ZERO, base)] * bool(k.denominator > 1)
+    elif term.op in ("/", "sqrt", "log"):
+        met = [demand.formula for demand in own_conditions(scope, term) if isinstance(demand, Holds)]
+    yield Holds(scope.assume(*met), goal)
+
+
+def any_value(scope: Scope, goal: Term, step: Step) -> Demands:
+    """A `forall`, from its instance at new names."""
+    scope = without(scope, map(typed, step.terms))
+    yield HasValue(scope, goal)
+    for new in map(typed, step.terms):
+        require(goal.op in ("every", "forall"))
+        scope, goal = scope.enter(goal, new)
+        yield Grants(scope, goal)
+    yield Holds(scope, goal, step.needs)
+
+
+def specialise(scope: Scope, goal: Term, step: Step) -> Demands:
+    """The first need is a `forall`. The others may show that the terms are in its ranges."""
+    yield from shown(scope, step.needs[:1])
+    fact = typed(step.needs[0].shows)
+    for term in map(typed, step.terms):
+        require(fact.op in ("every", "forall"))
+        function = fact.args[2 if fact.op == "every" else 0]
+        require(term.kind.fits(Kind.REAL if function.datum is Kind.INT else function.datum))
+        yield from whole(scope, term) if fact.op == "every" else [HasValue(scope, term)]
+        yield from (Holds(scope, bound, step.needs[1:]) for bound in bounds(fact, term))
+        fact = scope.ring.chance.at(function, term)
+    yield from concludes(scope, fact, goal)
+
+
+def induction(scope: Scope, goal: Term, step: Step) -> Demands:
+    """forall(k=lo..hi, P(k)), from P(lo), and from P(k) for a new k > lo where P holds below k."""
+    (k,), (first, later) = map(typed, step.terms), step.needs
+    require(goal.op == "every" and k.kind is Kind.INT and scope.ring.chance.is_fixed(goal.args[0]))
+    scope, (lo, hi, claim), previous = without(scope, [k]), goal.args, make("-", k, ONE)
+    yield HasValue(scope, goal)
+    yield Grants(start := scope.assume(make("<=", lo, hi)), opened(claim, lo))
+    yield Holds(start, opened(claim, lo), (first,))
+    inside = scope.fix(k).assume(make("<=", make("+", lo, ONE), k), make("<=", k, hi))
+    known = (make("every", lo, previous, claim), opened(claim, previous))
+    inside = inside.assume(*known) if inside.wider else inside.child(facts=known)
+    yield Grants(inside, opened(claim, k))
+    yield Holds(inside, opened(claim, k), (later,))
+
+
+def branch(scope: Scope, goal: Term, step: Step) -> Demands:
+    """if(c, a, b) = a where c holds, and = b where it does not. The second term is 1 or 0, to say which."""
+    term, which = map(typed, step.terms)
+    require(term.op == "if")
+    yield HasValue(scope, term)
+    yield Holds(scope, term.args[0] if which is ONE else negation(term.args[0]), step.needs)
+    yield from concludes(scope, make("=", term, term.args[1 if which is ONE else 2]), goal)
+
+
+def split(scope: Scope, goal: Term, step: Step) -> Demands:
+    """A sum or a product is that of its terms up to m, with that of the rest."""
+    term, m = map(typed, step.terms)
+    require(term.op in ("sum", "prod"))
+    (lo, hi, body), after = term.args, make("+", m, ONE)
+    yield HasValue(scope, term)
+    yield from whole(scope, m)
+    require(scope.ring.chance.is_fixed(m))
+    yield from (Holds(scope, bound, step.needs) for bound in (make("<=", lo, after), make("<=", m, hi)))
+    parts = make(term.op, lo, m, body), make(term.op, after, hi, body)
+    yield from concludes(scope, make("=", term, make("+" if term.op == "sum" else "*", *parts)), goal)
+
+
+def reindex(scope: Scope, goal: Term, step: Step) -> Demands:
+    """A form with a range is the same in the index c + k, or in c - k. The terms are the form, c, and 1 or -1."""
+    term, c, direction = map(typed, step.terms)
+    require(
+        term.op in ("sum", "prod", "min over", "max over") and direction.op == "number" and abs(direction.datum) == 1
+    )
+    yield HasValue(scope, term)
+    yield from whole(scope, c)
+    require(scope.ring.chance.is_fixed(c))
+    (lo, hi, body), k = term.args, local(term.args[2], c)
+    ends = (make("-", lo, c), make("-", hi, c)) if direction is ONE else (make("-", c, hi), make("-", c, lo))
+    moved = bind(k, opened(body, make("+" if direction is ONE else "-", c, k)))
+    yield from concludes(scope, make("=", term, make(term.op, *ends, moved)), goal)
+
+
+def attained(scope: Scope, goal: Term, step: Step) -> Demands:
+    """A `min` or a `max` is its term at the first index that attains it, which is in range."""
+    (term,) = map(typed, step.terms)
+    require(term.op in ("min over", "max over"))
+    yield HasValue(scope, term)
+    first = make(f"arg{term.op}", *term.args)
+    facts = (*bounds(term, first), make("=", term, scope.ring.chance.at(term.args[2], first)))
+    yield from concludes(scope, next((fact for fact in facts if is_same(scope, fact, goal)), facts[0]), goal)
+
+
+def shown(scope: Scope, needs: Iterable[Step]) -> Demands:
+    return (Holds(scope, typed(need.shows), (need,)) for need in needs)
+
+
+def concludes(scope: Scope, fact: Term, goal: Term) -> Demands:
+    """The fact has a value and is true. The goal must say the same, or be evident from it."""
+    yield Grants(scope, fact)
+    if not is_same(scope, fact, goal):
+        yield Holds(scope.assume(fact), goal)
+
+
+def without(scope: Scope, names: Iterable[Term]) -> Scope:
+    """A step that brings in these names has no use for anything that was said of their namesakes."""
+    spellings = {each.datum for each in names}
+    while scope.parent and not spellings.isdisjoint(scope.spellings):
+        scope = scope.parent
+    return scope
+
+
+def require(is_met: bool, cause: str = "the step does not have the shape of its rule") -> None:
+    if not is_met:
+        raise Rejected(cause)
