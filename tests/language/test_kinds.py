@@ -169,12 +169,12 @@ def test_a_claim_keeps_its_own_name(statement, name):
     ]:
         variables = {"x": ("real", two), **variables}
         found = statement(show, let, **{key: kind for key, (kind, _) in variables.items()})
-        assert found.is_elementary, show
+        assert not found.has_objects, show
         assert judge(found, {key: value for key, (_, value) in variables.items()})[0].finding == "satisfied", show
 
 
 def test_a_let_named_dim_is_no_dimension_beside_a_variable_named_like_a_form(statement):
-    assert statement("diff(dim, norm) = 2*norm", ["dim = norm^2"], norm="real").is_elementary
+    assert not statement("diff(dim, norm) = 2*norm", ["dim = norm^2"], norm="real").has_objects
 
 
 @pytest.mark.parametrize(

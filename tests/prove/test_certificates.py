@@ -5,9 +5,9 @@ from random import Random
 import numpy as np
 import pytest
 from gmpy2 import mpq
+from lemmacheck.prove.admission import start
 from scipy.optimize import linprog
 
-from lemmacheck.prove.admission import start
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.certificates.linear import farkas, signed

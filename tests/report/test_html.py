@@ -9,7 +9,7 @@ import pytest
 from lemmacheck.files.manifest import Display, Paper, Role
 from lemmacheck.files.studies import Chart, Series, Study
 from lemmacheck.language.claim import Context, Draft, check
-from lemmacheck.prove.proof import Proof, Step, Unproved
+from lemmacheck.prove.proof import Line, Proof, Unproved
 from lemmacheck.report import examples, html, typeset
 from lemmacheck.report.html import page
 from lemmacheck.results import Audit, Budget, Growth, LinkResult, Profile, Result, Trace, Verdict
@@ -67,7 +67,7 @@ def resting(claim, *faults):
 
 def proved(id, **fields):
     link = result(id).claim.statement.links[0]
-    return result(id, LinkResult(Verdict.PROVED, proof=Proof("algebra", (Step("Expand", link),))), **fields)
+    return result(id, LinkResult(Verdict.PROVED, proof=Proof("algebra", (Line("Expand", link),))), **fields)
 
 
 def test_the_headline_counts_verdicts_and_names_each_fault_with_its_repair():
@@ -160,7 +160,7 @@ def test_markup_stays_text_everywhere():
     link = LinkResult(
         Verdict.UNDEFINED,
         example(cause=MARKUP, left=MARKUP),
-        proof=Proof(MARKUP, (Step(MARKUP),), (MARKUP,)),
+        proof=Proof(MARKUP, (Line(MARKUP),), (MARKUP,)),
         trace=Trace(MARKUP, (1, 2), (1, 2), (2, 1), 2),
         remark=MARKUP,
         growth=(Growth(MARKUP, MARKUP, (1, 2), (1, 2), (0, 0), alarming=True),),
@@ -215,7 +215,7 @@ def test_a_floating_point_ratio_above_1_is_not_passed_off_as_a_violation():
 
 def test_the_steps_of_proofs_share_the_room_that_is_left(monkeypatch):
     links = [result("a", show=f"x^2 + sqrt(x + {k}) <= 1/(x + {k})").claim.statement.links[0] for k in range(200)]
-    steps = tuple(Step("because", link, depth=int(k < 199)) for k, link in enumerate(links))
+    steps = tuple(Line("because", link, depth=int(k < 199)) for k, link in enumerate(links))
     audit = Audit("", (result("a", LinkResult(Verdict.PROVED, proof=Proof("algebra", steps))),), Budget(), ())
     whole = page(audit)
     monkeypatch.setattr(html, "MAX_BYTES", len(whole.encode()) - 20_000)

@@ -140,6 +140,11 @@ class Result:
         return tuple(dict.fromkeys(fact for proof in proofs for fact in proof.facts))
 
     @property
+    def replayed(self) -> bool:
+        """Each link has a proof, and no solver's word lies beneath any."""
+        return all(isinstance(link.proof, Proof) and link.proof.replayed for link in self.links)
+
+    @property
     def is_numbered(self) -> bool:
         """It is one of the paper's numbered statements, or a version of one."""
         return bool(_NUMBERED.fullmatch(self.claim.draft.where or ""))
@@ -152,7 +157,9 @@ class Result:
     @property
     def as_expected(self) -> bool:
         expected = self.claim.draft.expect
-        return self.verdict == expected if expected else self.verdict in (Verdict.PROVED, Verdict.HELD)
+        return (
+            self.verdict in (Verdict.PROVED, Verdict.HELD) if expected in (None, "held") else self.verdict == expected
+        )
 
 
 @dataclass(frozen=True)

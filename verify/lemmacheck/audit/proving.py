@@ -1,14 +1,19 @@
-"""Calls to the prover. It runs in a child process, so that a solver can always be stopped."""
+"""Calls to the prover. It runs in a child process, so that a solver can always be stopped.
+
+What it returns is only a proposal, until the replayer has accepted it here against the claim itself.
+"""
 
 import atexit
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from time import monotonic
 from typing import Any
 
-from lemmacheck.language.statement import Statement
+from lemmacheck.audit.replaying import replay
+from lemmacheck.language.statement import Link, Statement
 from lemmacheck.prove.proof import Premise, Proof, Unproved
+from lemmacheck.prove.terms import has_expectation
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.typical import typical_inputs
@@ -18,7 +23,6 @@ from lemmacheck.workers.process import Lost, Worker
 _PROOF = 0.4  # its share of a budget in seconds
 _MARGIN = 0.3  # seconds beyond that share, after which the prover is stopped
 _PROOF_BACKSTOP = 60.0  # seconds; a proof's work is counted too, but Z3 does not always keep to its count
-_BEYOND = "the prover reads only numbers and their sequences, without `if`, integrals or series"
 
 
 def warm_up() -> None:
@@ -36,36 +40,64 @@ def find_proofs(hunt: Hunt, premises: Sequence[Premise]) -> dict[int, Proof | Un
     if not links:
         return {}
     statement, samples = hunt.ledger.claim, []
-    if not statement.is_elementary:
-        return dict.fromkeys(links, Unproved(_BEYOND))
-    premises = [premise for premise in premises if premise.statement.is_elementary]
     goals = [statement.links[link] for link in links]
     with hunt.meter.enforced():
-        samples = typical_inputs(statement)
+        samples = [] if statement.has_objects else typical_inputs(statement)
     found, is_cut = _ask(hunt.meter, _PROOF, "prove", statement, goals, premises, samples)
     if not isinstance(found, list):
         found = [Unproved(link_text(goal)) if is_cut else found for goal in goals]
-    marked = (CutShort(each.obligation) if is_cut and isinstance(each, Unproved) else each for each in found)
-    return dict(zip(links, marked, strict=True))
+    marked = [CutShort(each.obligation) if is_cut and isinstance(each, Unproved) else each for each in found]
+    return dict(zip(links, _accepted(hunt.meter, statement, goals, premises, marked), strict=True))
 
 
 def find_contradiction(hunt: Hunt) -> Proof | Unproved | None:
-    statement = _about_numbers(hunt.ledger.claim)
+    statement = hunt.ledger.claim
     if not statement.hypotheses or (hunt.valid and hunt.meter.has_interrupted):
         return None  # only the judge's word is missing, and the prover may have to be started again
     found, is_cut = _ask(hunt.meter, 1, "contradiction", statement)
-    return CutShort("whether the hypotheses can all hold") if is_cut and not isinstance(found, Proof) else found
+    if isinstance(found, Proof):
+        return _accepted(hunt.meter, statement, [None], (), [found])[0]
+    return CutShort("whether the hypotheses can all hold") if is_cut else found
 
 
-def _about_numbers(statement: Statement) -> Statement:
-    """The hypotheses that the prover can read. If these contradict each other, so do all."""
-    if statement.is_elementary:
-        return statement
-    variables = tuple(variable for variable in statement.variables if variable.is_plain)
-    parts = (Statement(variables, (link,), (), (), ()) for link in statement.hypotheses)
-    names = {variable.name for variable in variables}
-    hypotheses = tuple(part.hypotheses[0] for part in parts if part.is_elementary and part.hypotheses[0].free <= names)
-    return Statement(variables, hypotheses, (), (), ())
+def confirm(words: Sequence[str]) -> bool:
+    """Whether Z3 says of each formula that it has no solution."""
+    try:
+        return _prover().call("confirm", words, _PROOF_BACKSTOP, timeout=_PROOF_BACKSTOP + _MARGIN) is True
+    except Lost:
+        return False
+
+
+def _accepted(
+    meter: Meter,
+    statement: Statement,
+    links: Sequence[Link | None],
+    premises: Sequence[Premise],
+    found: Sequence[Proof | Unproved],
+) -> list[Proof | Unproved]:
+    started, outcomes = monotonic(), list(found)
+    proposed = {k: each for k, each in enumerate(found) if isinstance(each, Proof)}
+    derivations = [(links[k], proof.derivation) for k, proof in proposed.items()]
+    replayed = replay(statement, {premise.id: premise.statement for premise in premises}, derivations)
+    for (k, proof), grounds in zip(proposed.items(), replayed, strict=True):
+        if isinstance(grounds, str) or (grounds.words and not confirm(grounds.words)):
+            cause = grounds if isinstance(grounds, str) else "Z3 does not confirm a step"
+            outcomes[k] = Unproved(f"a proof was found, and rejected: {cause}")
+            continue
+        cited = [premise for premise in premises if premise.id in grounds.premises]
+        facts = (*grounds.facts, *(fact for premise in cited for fact in premise.facts))
+        # A setting lists the rules of expectation among its declared facts.
+        facts += ("expectation",) * bool(statement.setting and (link := links[k]) and has_expectation(link))
+        outcomes[k] = replace(
+            proof,
+            cites=grounds.premises,
+            facts=tuple(dict.fromkeys(facts)),
+            laws=grounds.laws,
+            words=len(grounds.words),
+            replayed=not grounds.words and all(premise.replayed for premise in cited),
+        )
+    meter.pause(monotonic() - started)
+    return outcomes
 
 
 def _ask(meter: Meter, share: float, function: str, *args: Any) -> tuple[Any, bool]:

@@ -51,4 +51,4 @@ def _conclude(
 
 def _premises(claim: Claim, results: Mapping[str, Result]) -> list[Premise]:
     cited = (results[id] for id in claim.draft.uses)
-    return [Premise(r.id, r.claim.statement, r.facts) for r in cited if r.verdict is Verdict.PROVED]
+    return [Premise(r.id, r.claim.statement, r.facts, r.replayed) for r in cited if r.verdict is Verdict.PROVED]

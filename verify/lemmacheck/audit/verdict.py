@@ -99,8 +99,7 @@ class _Inquiry:
 
     def _search_and_prove(self, premises: Sequence[Premise]) -> None:
         hunt, meter, search = self.hunt, self.meter, self.search
-        if self.claim.statement.is_elementary:
-            warm_up()
+        warm_up()
         with meter.enforced():
             search.run(until=min(_BEFORE_PROOF * meter.allowance, 0.3))
             self.reference.check_catalogue()

@@ -28,8 +28,6 @@ DIM = Name("dim", kind=Kind.INT)
 TRUE = Number(Fraction(1), kind=Kind.INT)
 PATH, PROBABILITIES = "path number", "path probabilities"  # no variable has a space in its name
 
-_BEYOND_NUMBERS = frozenset({"if", "integral", "series"})
-
 
 @dataclass(frozen=True)
 class Variable:
@@ -169,11 +167,6 @@ class Statement:
     def _kinds(self) -> set[Kind]:
         nodes = (node.parameter if isinstance(node, Lambda) else node for node in walk(*self.expressions))
         return {node.kind for node in nodes} | {variable.kind for variable in self.variables}
-
-    @cached_property
-    def is_elementary(self) -> bool:
-        """It has no objects, cases, integrals or series."""
-        return not (self.has_objects or self.functions & _BEYOND_NUMBERS)
 
     @cached_property
     def random(self) -> frozenset[str]:

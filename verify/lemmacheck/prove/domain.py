@@ -1,4 +1,4 @@
-"""Proofs that an expression has a value. The conditions are read off our own tree, before any library sees it."""
+"""Whether an expression has a value, as far as it takes to spare the replayer a proof that it would reject."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,39 +6,30 @@ from itertools import chain
 
 from lemmacheck.language import laws
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Range, Reduce, call
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Range, Reduce, call
 from lemmacheck.prove.kernel import Attempt, Goal
-from lemmacheck.prove.proof import Proof, Unproved, conclude, unspoken
 from lemmacheck.prove.scope import Scope
-from lemmacheck.prove.terms import FALSE, constant, is_expectation, relate, shifted, within
-from lemmacheck.typeset.text import link_text, text
+from lemmacheck.prove.terms import FALSE, constant, head, is_expectation, relate, shifted, within
 
 
 @dataclass(frozen=True)
 class Condition:
-    """Something that must hold for `purpose`. It has a value once the conditions before it are met."""
+    """It has a value once the conditions before it are met."""
 
     scope: Scope
     link: Link
-    purpose: str
-    routine: bool = False  # a reader wants to know that it was proved, but not how
 
 
-def defined(scope: Scope, link: Link, attempt: Attempt, aside: int = 0) -> list[Proof] | Unproved:
-    """Proofs that both sides of a link have values, at every instance of its `forall`."""
+def defined(scope: Scope, link: Link, attempt: Attempt, aside: int = 0) -> bool:
+    """Both sides of the link have values, at every instance of its `forall`."""
     return meet(link_conditions(scope, link), attempt, aside)
 
 
-def meet(conditions: Iterator[Condition], attempt: Attempt, aside: int = 0) -> list[Proof] | Unproved:
-    proofs = []
-    for condition in conditions:
-        if attempt.algebra.truth(condition.link, condition.scope):
-            continue
-        if (proof := attempt.show(Goal(condition.scope, condition.link, aside))) is None:
-            needed = "" if condition.link == FALSE else f"{link_text(condition.link)}, so that "
-            return Unproved(needed + condition.purpose)
-        proofs.append(unspoken(proof) if condition.routine else conclude("", condition.purpose, None, [proof]))
-    return proofs
+def meet(conditions: Iterator[Condition], attempt: Attempt, aside: int = 0) -> bool:
+    return all(
+        attempt.algebra.truth(each.link, each.scope) or attempt.show(Goal(each.scope, each.link, aside))
+        for each in conditions
+    )
 
 
 def link_conditions(scope: Scope, link: Link) -> Iterator[Condition]:
@@ -63,7 +54,7 @@ def conditions(scope: Scope, *roots: Expr) -> Iterator[Condition]:
 
 
 def _unseen_conditions(scope: Scope, node: Expr, seen: set[Expr]) -> Iterator[Condition]:
-    if node in seen:
+    if node in seen or isinstance(node, Lambda) or head(node) == (Call, "if"):
         return
     seen.add(node)
     if isinstance(node, Reduce):
@@ -78,14 +69,14 @@ def _unseen_conditions(scope: Scope, node: Expr, seen: set[Expr]) -> Iterator[Co
 
 def _own_conditions(scope: Scope, node: Expr) -> Iterator[Condition]:
     def need(link: Link) -> Condition:
-        return Condition(scope, link, f"{text(node)} has a value", routine=isinstance(node, Element))
+        return Condition(scope, link)
 
     match node:
         case Call("/", (_, divisor)):
             yield need(relate(divisor, "!="))
-        case Call() if laws.built_in(node):
+        case Call() if laws.built_in(node) and node.kind.is_scalar:
             yield from map(need, laws.domain(node))
-        case Call("^", (base, exponent)):
+        case Call("^", (base, exponent)) if base.kind.is_scalar:
             value = constant(exponent)
             if not (exponent.kind is Kind.INT or (value is not None and value.denominator == 1)):
                 yield need(relate(base, ">="))
@@ -96,7 +87,7 @@ def _own_conditions(scope: Scope, node: Expr) -> Iterator[Condition]:
                 yield need(relate(base, "!="))
         case Reduce("min" | "max", over):
             yield need(relate(over.lo, "<=", over.hi))
-        case Element(sequence, index):
+        case Element(sequence, index) if len(node.indices) == 1:
             yield from _integer(scope, index)
             yield from map(need, _in_one_of(index, [over for over in scope.elements if over.index == sequence]))
 
@@ -109,11 +100,9 @@ def _in_one_of(index: Expr, ranges: list[Range]) -> tuple[Link, ...]:
 
 
 def _integer(scope: Scope, node: Expr) -> Iterator[Condition]:
-    if not scope.is_fixed(node):  # put for an index under E, it would be averaged too
-        return iter([Condition(scope, FALSE, f"{text(node)} is the same on every run")])
     exponents = _exponents(node)
     links = [relate(call("floor", node), "=", node)] if exponents is None else [relate(e, ">=") for e in exponents]
-    return (Condition(scope, link, f"{text(node)} is an integer", routine=True) for link in links)
+    return (Condition(scope, link) for link in links)
 
 
 def _exponents(node: Expr) -> list[Expr] | None:

@@ -18,7 +18,7 @@ from lemmacheck.prove.kernel import Attempt, Goal, Reach, Site
 from lemmacheck.prove.matching import Pool
 from lemmacheck.prove.relevance import Chooser
 from lemmacheck.prove.scope import Fact
-from lemmacheck.prove.terms import head, relate, surface
+from lemmacheck.prove.terms import head, is_numeric, relate, surface
 
 ROUNDS = 3
 MAX_FACTS = 400
@@ -81,6 +81,8 @@ class Evidence:
     def _add(self, facts: Iterable[Fact], inherited: Conditions = ()) -> None:
         scope, algebra = self.goal.scope, self.algebra
         for fact in facts:
+            if not is_numeric(fact.link):
+                continue
             truths = {condition: algebra.truth(condition, scope) for condition in inherited + fact.when}
             when = tuple(condition for condition, truth in truths.items() if not truth)
             if False in truths.values() or len(self.facts) >= MAX_FACTS:

@@ -1,4 +1,4 @@
-"""From a lemma and a guess at its variables to a fact. All that the instance needs is proved here."""
+"""From a lemma and a guess at its variables to a fact."""
 
 from dataclasses import replace
 from itertools import chain
@@ -7,9 +7,9 @@ from lemmacheck.language.statement import Link
 from lemmacheck.prove.domain import conditions, defined, link_conditions, meet
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.lemmas import Binding, Lemma
-from lemmacheck.prove.proof import Unproved, in_turn, unspoken
 from lemmacheck.prove.scope import Fact, Scope
-from lemmacheck.prove.terms import ZERO, has_expectation, relate
+from lemmacheck.prove.steps import Step
+from lemmacheck.prove.terms import ZERO, has_expectation, is_numeric, relate
 
 
 def instantiate(lemma: Lemma, binding: Binding, goal: Goal, attempt: Attempt) -> Fact | None:
@@ -22,28 +22,31 @@ def instantiate(lemma: Lemma, binding: Binding, goal: Goal, attempt: Attempt) ->
     values, hypotheses = lemma.obligations(binding, scope.names) if lemma.variables or lemma.hypotheses else ([], [])
     indices = [binding[over.index] for over in lemma.fact.link.ranges]
     needed = chain(conditions(scope, *indices), *(link_conditions(scope, value) for value in values))
-    if isinstance(valued := meet(needed, attempt, goal.aside + 1), Unproved):
+    if not meet(needed, attempt, goal.aside + 1):
         return None
-    proofs, left_open = [unspoken(proof) for proof in valued], list[Link]()
-    for position, hypothesis in enumerate(hypotheses):
-        # Under E, a `let` sequence takes the values of every run, and so must whatever stands for it.
-        everywhere = lemma.has_expectation and position >= len(lemma.hypotheses)
+    proofs, left_open = list[Step](), list[Link]()
+    for hypothesis in hypotheses:
         inside = scope.assume("the case at hand", *left_open)
-        inside = inside.on_every_run if everywhere else inside
+        inside = inside.on_every_run if lemma.has_expectation else inside
         if hypothesis in inside.links:
             continue
         inside = inside if left_open else _widest(hypothesis, inside, attempt)
-        if isinstance(sides := defined(inside, hypothesis, attempt, goal.aside + 1), Unproved):
+        if not defined(inside, hypothesis, attempt, goal.aside + 1):
             return None
-        proofs += map(unspoken, sides)
         if proof := attempt.show(goal.beside(hypothesis, inside)):
-            proofs.append(unspoken(proof) if len(proof.steps) == 1 else proof)
-        elif hypothesis.ranges:
+            proofs.append(proof if proof.needs else replace(proof, reason=""))
+        elif (
+            hypothesis.ranges
+            or not is_numeric(hypothesis)
+            or (lemma.has_expectation and not scope.is_fixed(*hypothesis.expressions))
+        ):
             return None
         else:
             left_open.append(hypothesis)
-    proof = in_turn("", [*filter(None, [lemma.fact.proof]), *proofs])
-    return replace(lemma.fact, link=link, when=(*left_open, *in_range), proof=proof)
+    step = lemma.cited_at(binding, scope.names, proofs)
+    if indices:
+        step = Step("specialise", link, tuple(indices), (replace(step, reason=""),), reason=step.reason)
+    return replace(lemma.fact, step=step, when=(*left_open, *in_range))
 
 
 def _is_allowed(lemma: Lemma, binding: Binding, scope: Scope) -> bool:
@@ -54,16 +57,17 @@ def _is_allowed(lemma: Lemma, binding: Binding, scope: Scope) -> bool:
     if has_expectation(*(relate(binding[name], "=") for name in lemma.sequences)):
         # The lemma's indices go under that E, where they must not depend on the run.
         return scope.is_fixed(*binding.values()) and scope.random.isdisjoint(lemma.borrowed)
-    return not lemma.has_expectation or scope.is_fixed(*binding.values())
+    random = {variable.name for variable in lemma.variables if variable.is_random}
+    return not lemma.has_expectation or scope.is_fixed(*(binding[name] for name in binding.keys() - random))
 
 
 def equation(lemma: Lemma, attempt: Attempt) -> Fact | None:
     """A premise with no variables of its own that says `=`, as it stands, if it applies on every run."""
     if lemma.variables or lemma.meanings or lemma.fact.link.relation != "=" or not lemma.cited:
         return None
-    whole = replace(lemma, fact=replace(lemma.fact, link=relate(ZERO, "=")))
+    whole = replace(lemma, fact=replace(lemma.fact, step=replace(lemma.fact.step, shows=relate(ZERO, "="))))
     found = instantiate(whole, {}, Goal(attempt.base.on_every_run, lemma.fact.link), attempt)
-    return replace(found, link=lemma.fact.link) if found and not found.when else None
+    return replace(found, step=replace(found.step, shows=lemma.fact.link)) if found and not found.when else None
 
 
 def _widest(link: Link, scope: Scope, attempt: Attempt) -> Scope:

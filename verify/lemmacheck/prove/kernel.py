@@ -5,27 +5,27 @@ The prover grows in two ways, each a small module and a line in `toolbox.py`.
 - A *method* proves a goal, perhaps from smaller goals that it passes to `Attempt.show`.
 - A *rule* states facts about a term, or about two terms of one kind, for the solver to combine.
 
-One invariant keeps both short: **whatever is handed over has a value throughout its scope.** A method may rely on
-that for its goal, and must ensure it for the goals that it raises (`domain.defined` proves it). A rule may rely on it
-for its terms, and must ensure it for its facts.
+Neither is trusted. Whatever is handed over is taken to have a value throughout its scope, and the replayer rejects a
+proof in which something has none. Where that is in doubt, `domain.defined` finds out first.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Expr
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.lemmas import Lemma
-from lemmacheck.prove.proof import Proof
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.scope import Fact, Scope
 from lemmacheck.prove.solver import Solver
+from lemmacheck.prove.steps import Step
+from lemmacheck.prove.terms import is_numeric
 
 MAX_NESTING = 16
 
@@ -47,6 +47,8 @@ class Goal:
     aside: int = 0  # how many rules are waiting on this goal; the further aside, the less it is worth
     after: tuple[str, ...] = ()  # the methods that led here, so that one need not repeat itself
     reach: Reach = Reach.NEAR
+
+    ASKED: ClassVar[str] = "asked"  # in `after`: the replayer wants a proof of it, and does not find it evident
 
     def then(self, link: Link, scope: Scope | None = None, by: str = "") -> Goal:
         return Goal(scope or self.scope, link, self.aside, (*self.after, by) if by else self.after, self.reach)
@@ -75,18 +77,19 @@ class Site:
         scope, when = self.goal.scope, self.when
         return self.attempt.once((scope, when), lambda: scope.assume("the case at hand", *when))
 
-    def show(self, link: Link) -> Proof | None:
+    def show(self, link: Link) -> Step | None:
         return self.attempt.show(self.goal.beside(link, self.scope)) if self.may_prove else None
 
 
-Method = Callable[[Goal, "Attempt"], Proof | None]
+Method = Callable[[Goal, "Attempt"], Step | None]
 Rule = Callable[[Expr, Site], Iterable[Fact]]
 PairRule = Callable[[Expr, Expr, Site], Iterable[Fact]]
 
 
 @dataclass(frozen=True)
 class Toolbox:
-    methods: tuple[Method, ...]  # tried in order
+    methods: tuple[Method, ...]  # tried in order, on relations between numbers
+    others: tuple[Method, ...]  # likewise on properties, and on relations between vectors or matrices
     rules: tuple[Rule, ...]
     pair_rules: tuple[PairRule, ...]  # given two uses of one function, once in each order
 
@@ -101,9 +104,10 @@ class Attempt:
     lemmas: Sequence[Lemma] = ()
     equations: Sequence[Fact] = ()  # from the premises; they hold on every run
     samples: Samples | None = None
+    is_asked: bool = False  # for side conditions, whose proofs must not assume that the terms about them have values
 
     def __post_init__(self) -> None:
-        self._results: dict[Goal, Proof | None] = {}
+        self._results: dict[Goal, Step | None] = {}
         self._kept: dict[Hashable, Any] = {}
         self._nesting = 0
 
@@ -111,25 +115,32 @@ class Attempt:
     def algebra(self) -> Algebra:
         return Algebra(self.base, self.equations)
 
-    def show(self, goal: Goal) -> Proof | None:
+    def show(self, goal: Goal) -> Step | None:
         """A proof that the link holds throughout the scope, or None, which means nothing."""
         if goal not in self._results and self._nesting < MAX_NESTING:
             self._results[goal] = None  # a goal that comes back while it is open fails
             if self.is_false(goal.link, goal.scope):
                 return None
             self._nesting += 1
-            proofs = (method(goal, self) for method in self.toolbox.methods if not self.solver.budget.is_spent)
+            methods = self.toolbox.methods if is_numeric(goal.link) else self.toolbox.others
+            proofs = (method(goal, self) for method in methods if not self.solver.budget.is_spent)
             self._results[goal] = next(filter(None, proofs), None)
             self._nesting -= 1
             if self._results[goal] is None and self.solver.budget.is_spent:
                 del self._results[goal]
         return self._results.get(goal)
 
+    @cached_property
+    def for_side_conditions(self) -> Attempt:
+        twin = replace(self, is_asked=True)
+        twin.__dict__["algebra"] = self.algebra
+        return twin
+
     def is_false(self, link: Link, scope: Scope) -> bool:
         """Whether a sample shows that there is no point in trying."""
         return self.samples is not None and self.samples.contradict(link, scope)
 
-    def show_all(self, goals: Iterable[Goal]) -> list[Proof] | None:
+    def show_all(self, goals: Iterable[Goal]) -> list[Step] | None:
         goals, proofs = list(goals), []
         if any(self.is_false(goal.link, goal.scope) for goal in goals):
             return None

@@ -2,35 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from operator import is_
 
 from lemmacheck.language.scope import BUILT_IN
-from lemmacheck.language.statement import Link, Variable
+from lemmacheck.language.statement import Link, Statement, Variable
 from lemmacheck.language.tree import (
     Call,
     Element,
     Expr,
     Kind,
+    Lambda,
     Name,
     Range,
     Reduce,
+    element,
     fresh,
     map_children,
     substitute,
     walk,
 )
-from lemmacheck.prove.proof import Premise, Proof
-from lemmacheck.prove.scope import Fact, Scope
+from lemmacheck.prove.scope import Fact
+from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import Head, has_expectation, head, relate
 from lemmacheck.settings import transfer
+from lemmacheck.trusted.replay import citing
+from lemmacheck.trusted.replay.replay import CITING
 
-HOLE = Name("#0", kind=Kind.INT)
+HOLE, ROW = Name("#0", kind=Kind.INT), Name("#00", kind=Kind.INT)
 
 Binding = Mapping[str, Expr]
-"""A value for each variable and index. That of a sequence is its element at the index `HOLE`."""
+"""A value for each variable and index. That of a sequence is its element at the index `HOLE`, or `ROW, HOLE`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,7 @@ class Lemma:
 
     @cached_property
     def sequences(self) -> frozenset[str]:
-        return frozenset(v.name for v in self.variables if v.bounds and v.kind.is_scalar)
+        return frozenset(v.name for v in self.variables if v.bounds)
 
     @cached_property
     def heads(self) -> frozenset[Head]:
@@ -86,37 +90,48 @@ class Lemma:
         conditions = tuple(part for lo, i, hi in ends for part in (relate(lo, "<=", i), relate(i, "<=", hi)))
         return conditions, relate(put(link.left), link.relation, put(link.right))
 
+    def cited_at(self, binding: Binding, taken: frozenset[str], needs: Iterable[Step] = ()) -> Step:
+        """The whole link, `forall` and all, at these values of the variables."""
+        own = {variable.name: binding[variable.name] for variable in self.variables}
+        if self.fact.step.rule not in CITING:
+            return self.fact.step
+        shows = _Substitution({**dict(self.meanings), **own}, self.sequences, taken).link(self.fact.link)
+        terms = (
+            reduce(lambda body, index: Lambda(index, body), (HOLE, ROW)[: len(v.shape)], own[v.name])
+            for v in self.variables
+        )
+        return replace(self.fact.step, shows=shows, terms=tuple(terms), needs=tuple(needs))
+
     def obligations(self, binding: Binding, taken: frozenset[str]) -> tuple[list[Link], list[Link]]:
         """Links that must have values, so that the variables have; and the `demands`."""
         own = {variable.name: binding[variable.name] for variable in self.variables}
         put = _Substitution({**dict(self.meanings), **own}, self.sequences, taken)
         values = []
         for variable in self.variables:
-            if variable.bounds and variable.name in self.sequences:
-                element = Element(variable.name, Name("i'", kind=Kind.INT))
-                values.append(put.link(Link((Range("i'", *variable.bounds),), element, "=", element)))
-            else:
+            if variable.bounds and not variable.across:
+                one = Element(variable.name, Name("i'", kind=Kind.INT), kind=variable.kind)
+                values.append(put.link(Link((Range("i'", *variable.bounds),), one, "=", one)))
+            elif not variable.bounds:
                 values.append(relate(own[variable.name], "=", own[variable.name]))
         return values, list(map(put.link, self.demands))
 
 
-def lemmas_of(premise: Premise, goal: Scope, declared: bool = False) -> Iterator[Lemma]:
-    """One for each link, if what the premise says of its own setting carries over to that of the goal."""
-    statement = premise.statement
-    if (carried := transfer.carry(statement, goal.statement.setting)) is None:
+def lemmas_from(
+    rule: str, id: str, statement: Statement, reason: str, setting: str | None, names: frozenset[str]
+) -> Iterator[Lemma]:
+    """One for each link of a law, a premise or a declared fact, if it carries over to a goal in this setting."""
+    carried, variables = transfer.carry(statement, setting), citing.unknowns(statement, setting)
+    if carried is None or variables is None:
         return
-    variables, definitions = list(carried.variables), []
-    # Whatever obeys the definition of a sequence is that sequence, so it may stand as a variable with hypotheses.
+    definitions = []
     for piece in statement.pieces:
-        variables.append(Variable(piece.sequence, Kind.REAL, (piece.over.lo, piece.over.hi)))
-        element = Element(piece.sequence, Name(piece.over.index, kind=Kind.INT))
-        definitions.append(Link((piece.over,), element, "=", piece.body))
-    source = Proof("", (), (), (premise.id,)) if declared else Proof("", (), (premise.id,), premise.facts)
-    reason = f"by the declared fact {premise.id}" if declared else f"by {premise.id}"
+        indices = (Name(over.index, kind=Kind.INT) for over in piece.ranges)
+        kind = Kind.REAL if piece.body.kind.is_scalar else piece.body.kind
+        definitions.append(Link(piece.ranges, element(piece.sequence, *indices, kind=kind), "=", piece.body))
     for link in statement.links:
         # An O(...) is proved only with the constant 1, so its link holds as it stands.
-        fact = Fact(reason, apart(link, goal.names), proof=source)
-        yield Lemma(fact, tuple(variables), carried.hypotheses, tuple(definitions), carried.meanings, not declared)
+        fact = Fact(Step(rule, apart(link, names), name=id, reason=reason), is_cited=rule == "premise")
+        yield Lemma(fact, variables, carried.hypotheses, tuple(definitions), carried.meanings, rule == "premise")
 
 
 def apart(link: Link, names: frozenset[str]) -> Link:
@@ -136,8 +151,12 @@ class _Substitution:
         match node:
             case Name(name):
                 return self.values.get(name, node)
-            case Element(sequence, index) if sequence in self.sequences:
-                return substitute(self.values[sequence], {HOLE.name: self(index)})
+            case Element(sequence) if sequence in self.sequences:
+                indices = zip((HOLE.name, ROW.name), map(self, reversed(node.indices)), strict=False)
+                return substitute(self.values[sequence], dict(indices))
+            case Lambda(parameter, body):
+                renamed, inside = self._enter(Range(parameter.name, HOLE, HOLE), body.free, parameter.kind)
+                return Lambda(Name(renamed.index, kind=parameter.kind), inside(body))
             case Reduce(_, over, body):
                 renamed, inside = self._enter(over, body.free)
                 return replace(node, over=renamed, body=inside(body))
@@ -153,8 +172,8 @@ class _Substitution:
             ranges.append(renamed)
         return Link(tuple(ranges), inside(link.left), link.relation, inside(link.right))
 
-    def _enter(self, over: Range, free: frozenset[str]) -> tuple[Range, _Substitution]:
+    def _enter(self, over: Range, free: frozenset[str], kind: Kind = Kind.INT) -> tuple[Range, _Substitution]:
         taken = self.taken.union(free - {over.index}, *(value.free for value in self.values.values()))
-        index = Name(fresh(over.index, taken), kind=Kind.INT)
+        index = Name(fresh(over.index, taken), kind=kind)
         inside = _Substitution({**self.values, over.index: index}, self.sequences - {over.index}, self.taken)
         return Range(index.name, self(over.lo), self(over.hi)), inside

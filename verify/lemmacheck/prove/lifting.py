@@ -3,22 +3,20 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Reduce, call
+from lemmacheck.language.tree import Expr, Reduce, call
 from lemmacheck.prove.evidence import Evidence
 from lemmacheck.prove.factors import opaque
+from lemmacheck.prove.laws import averaged, summed_up
 from lemmacheck.prove.products import products
-from lemmacheck.prove.proof import Proof, in_turn
 from lemmacheck.prove.scope import Fact, Scope
-from lemmacheck.prove.terms import WEAKENED, ZERO, is_expectation, map_sides, relate, summed, term_at
+from lemmacheck.prove.steps import evident, for_any
+from lemmacheck.prove.terms import WEAKENED, ZERO, is_expectation, relate, term_at
 
 MAX_RANGES = 2
 MAX_LIFTED = 120
 LIFT_WORK = 1_500
-
-EXPECTATION = Proof("", (), (), ("expectation",))
 
 
 def lifted(evidence: Evidence) -> list[Fact]:
@@ -39,18 +37,19 @@ def _summed_like(sums: list[Reduce], evidence: Evidence) -> Iterator[Fact]:
     inside, _ = evidence.goal.scope.enter(Link((over,), ZERO, "=", ZERO))
     index = inside.indices[-1]
     for fact in _below(evidence, inside, [term_at(term, index) for term in sums], lambda link: index.name in link.free):
-        link = map_sides(fact.link, partial(summed, replace(over, index=index.name)))
-        yield Fact(f"{fact.reason}, summed", replace(link, relation=WEAKENED[link.relation]), proof=fact.proof)
+        weak = evident(replace(fact.link, relation=WEAKENED[fact.link.relation]), "", replace(fact.step, reason=""))
+        step = summed_up(for_any([replace(over, index=index.name)], weak))
+        yield Fact(replace(step, reason=f"{fact.step.reason}, summed"), is_cited=fact.is_cited)
 
 
 def _averaged(evidence: Evidence) -> Iterator[Fact]:
     scope = evidence.goal.scope
-    if bodies := [term.children[0] for term in _everywhere(evidence) if is_expectation(term)]:
+    if bodies := [
+        term.children[0] for term in _everywhere(evidence) if is_expectation(term) and len(term.children) == 1
+    ]:
         for fact in _below(evidence, scope.on_every_run, bodies, lambda link: not scope.is_fixed(*link.expressions)):
-            link = map_sides(fact.link, lambda side: Call("E", (side,)))
-            yield Fact(
-                f"{fact.reason}, in expectation", link, proof=in_turn("", filter(None, [fact.proof, EXPECTATION]))
-            )
+            step = averaged(replace(fact.step, reason=""))
+            yield Fact(replace(step, reason=f"{fact.step.reason}, in expectation"), is_cited=fact.is_cited)
 
 
 def _everywhere(evidence: Evidence) -> list[Expr]:

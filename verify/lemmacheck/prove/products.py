@@ -13,6 +13,7 @@ from lemmacheck.prove.algebra.polynomial import Monomial
 from lemmacheck.prove.algebra.signs import NON_NEGATIVE, POSITIVE
 from lemmacheck.prove.evidence import Evidence
 from lemmacheck.prove.scope import Fact
+from lemmacheck.prove.steps import multiplied
 from lemmacheck.prove.terms import WEAKENED, map_sides, relate
 from lemmacheck.typeset.text import text
 
@@ -53,7 +54,7 @@ def _priority(monomial: Monomial, fact: Fact, evidence: Evidence) -> tuple[bool,
     """Opaque terms say more than variables, and premises more than rules."""
     trees = evidence.algebra.atoms.trees
     is_plain = not any(trees[atom].children and trees[atom].free for atom, _ in monomial)
-    return is_plain, not (fact.is_assumed or (fact.proof and fact.proof.cites)), len(fact.when)
+    return is_plain, not (fact.is_assumed or fact.is_cited), len(fact.when)
 
 
 def _divides(monomial: Monomial, target: Monomial, evidence: Evidence) -> bool:
@@ -84,4 +85,5 @@ def _multiplied(fact: Fact, factor: Monomial, evidence: Evidence) -> list[Fact]:
     multiplier = algebra.atoms.tree({factor: polynomial.constant(1)[()]})
     product = replace(map_sides(link, lambda side: call("*", multiplier, side)), relation=relation)
     written = evidence.attempt.once((text, multiplier), lambda: text(multiplier))
-    return [Fact(f"{fact.reason}, times {written}", product, tuple(dict.fromkeys(when)), fact.proof)]
+    step = multiplied(product, multiplier, replace(fact.step, reason=""), f"{fact.step.reason}, times {written}")
+    return [Fact(step, tuple(dict.fromkeys(when)), is_cited=fact.is_cited)]

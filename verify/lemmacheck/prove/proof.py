@@ -1,7 +1,8 @@
 """What the prover is given, and what it returns. Plain data, so that it can cross a process boundary."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from lemmacheck.language.statement import Link, Statement
 
@@ -13,11 +14,12 @@ class Premise:
     id: str
     statement: Statement
     facts: tuple[str, ...] = ()  # the declared facts that its proof rests on
+    replayed: bool = True  # no solver's word lies beneath it
 
 
 @dataclass(frozen=True)
-class Step:
-    """One line of a proof: a reason in words, and the relation that it establishes, if there is one to show."""
+class Line:
+    """Of a proof as it is shown: a reason in words, and the relation that it establishes, if there is one to show."""
 
     reason: str
     shows: Link | None = None
@@ -27,9 +29,13 @@ class Step:
 @dataclass(frozen=True)
 class Proof:
     method: str
-    steps: tuple[Step, ...]
+    steps: tuple[Line, ...]
     cites: tuple[str, ...] = ()  # the premises that it needs
     facts: tuple[str, ...] = ()  # the declared facts that it rests on, directly or through its premises
+    laws: tuple[str, ...] = ()  # those that it cites itself
+    words: int = 0  # how many of its own steps are Z3's word
+    replayed: bool = False  # the replayer has checked every step, of its premises too
+    derivation: Mapping[str, Any] = field(default_factory=dict, repr=False)  # what the replayer reads, as JSON
 
 
 @dataclass(frozen=True)
@@ -37,21 +43,3 @@ class Unproved:
     """A failed attempt, and the obligation that stayed open."""
 
     obligation: str
-
-
-def conclude(method: str, reason: str, link: Link | None, parts: Iterable[Proof] = ()) -> Proof:
-    """A proof whose first step is the conclusion, with the proofs of its parts indented below."""
-    below = in_turn(method, parts)
-    return replace(below, steps=(Step(reason, link), *(replace(s, depth=s.depth + 1) for s in below.steps)))
-
-
-def in_turn(method: str, parts: Iterable[Proof]) -> Proof:
-    parts = tuple(parts)
-    steps = (step for own in dict.fromkeys(part.steps for part in parts) for step in own)
-    cites, facts = (c for part in parts for c in part.cites), (f for part in parts for f in part.facts)
-    return Proof(method, tuple(steps), tuple(dict.fromkeys(cites)), tuple(dict.fromkeys(facts)))
-
-
-def unspoken(proof: Proof) -> Proof:
-    """For what a reader wants to know was proved, but not how."""
-    return replace(proof, steps=())

@@ -12,7 +12,7 @@ from lemmacheck.prove.kernel import Attempt, Goal, Reach
 from lemmacheck.prove.lemmas import Binding, Lemma
 from lemmacheck.prove.matching import Matches, Pool, bindings
 from lemmacheck.prove.scope import Fact
-from lemmacheck.prove.terms import relate
+from lemmacheck.prove.terms import is_numeric, relate
 
 MAX_TRIED = 6  # instances of a lemma with variables, in one round
 INSTANCE_WORK = 300
@@ -31,10 +31,18 @@ class Chooser:
     def lemmas(self, round_: int) -> Iterator[Lemma]:
         """The more there is to guess in a lemma, the sooner its matching stops."""
         goal, attempt = self.goal, self.attempt
-        yield from (attempt.once(fact, partial(Lemma, fact)) for fact in goal.scope.facts if fact.link.ranges)
+        yield from (
+            attempt.once(fact, partial(Lemma, fact))
+            for fact in goal.scope.facts
+            if fact.link.ranges and is_numeric(fact.link)
+        )
         for lemma in attempt.lemmas:
             is_in_time = not lemma.variables or (not goal.aside and round_ < (1 if lemma.sequences else 2))
-            if is_in_time and (lemma.cited or (goal.reach is Reach.ALL and self.pool.has_most(lemma.heads))):
+            if (
+                is_in_time
+                and is_numeric(lemma.fact.link)
+                and (lemma.cited or (goal.reach is Reach.ALL and self.pool.has_most(lemma.heads)))
+            ):
                 yield lemma
 
     def instances(self, lemma: Lemma) -> Iterator[Fact]:

@@ -11,6 +11,7 @@ from lemmacheck.evaluate.rounded import Rounded
 from lemmacheck.language.statement import Input, Link, Statement
 from lemmacheck.prove.algebra.signs import SIGNS
 from lemmacheck.prove.scope import Scope
+from lemmacheck.prove.terms import is_numeric
 from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.following import evaluation_of
 from lemmacheck.trusted.judge.reals import NoValue
@@ -32,6 +33,8 @@ class Samples:
         self._found: dict[tuple[Link, Scope], bool] = {}
 
     def contradict(self, link: Link, scope: Scope) -> bool:
+        if not is_numeric(link):
+            return False
         if (link, scope) not in self._found:
             self._found[link, scope] = any(self._contradicts(each, link, scope) for each in self._evaluations)
         return self._found[link, scope]

@@ -8,9 +8,17 @@ from functools import cached_property
 
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, fresh, walk
-from lemmacheck.prove.proof import Proof, conclude
-from lemmacheck.prove.terms import MIRRORED, ZERO, constant, has_expectation, instance, is_expectation, relate
-from lemmacheck.typeset.text import link_text
+from lemmacheck.prove.steps import Step, evident
+from lemmacheck.prove.terms import (
+    MIRRORED,
+    ZERO,
+    constant,
+    has_expectation,
+    instance,
+    is_expectation,
+    is_numeric,
+    relate,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,17 +28,15 @@ class Fact:
     Each condition must have a value wherever those before it hold. A fact with conditions has no `forall`.
     """
 
-    reason: str
-    link: Link
+    step: Step  # it may rely on the conditions
     when: tuple[Link, ...] = ()
-    proof: Proof | None = None  # of what the fact was derived from
     defines: bool = False  # the left side is an element, and this is its definition
     is_assumed: bool = False  # it narrows its scope, and does not follow from the facts before it
+    is_cited: bool = False  # it comes from a premise
 
-    def cited(self) -> Proof:
-        """The fact as a line in a proof."""
-        where = f", if {' and '.join(map(link_text, self.when))}" if self.when else ""
-        return conclude("", self.reason + where, self.link, [self.proof] if self.proof else [])
+    @property
+    def link(self) -> Link:
+        return self.step.shows
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +71,14 @@ class Scope:
         """The same scope, with more that has been shown to hold throughout it."""
         return replace(self, facts=self.facts + facts, elements=self.elements + elements)
 
-    def assume(self, reason: str, *links: Link) -> Scope:
+    def assume(self, reason: str, *links: Link, on_every_run: bool = False) -> Scope:
         """The part of this scope where the links hold. Each must have a value wherever those before it hold."""
         scope = self
         for link in links:
-            fact, sure = Fact(reason, link, is_assumed=True), scope.before_chance
-            sure = (sure and sure.learn(fact)) if self.is_fixed(*link.expressions) else scope.on_every_run
+            fact, sure = Fact(evident(link, reason), is_assumed=True), scope.before_chance
+            sure = (
+                (sure and sure.learn(fact)) if on_every_run or self.is_fixed(*link.expressions) else scope.on_every_run
+            )
             scope = replace(scope.learn(fact), before_chance=sure)
         return scope
 
@@ -102,14 +110,14 @@ class Scope:
         """Whether these have the same values on all the runs on one input."""
         return all(
             self.random.isdisjoint(node.free)
-            or is_expectation(node)
+            or (is_expectation(node) and len(node.children) == 1)
             or (not isinstance(node, Name | Element) and self.is_fixed(*node.children))
             for node in nodes
         )
 
     def signs_of_sequences(self) -> Iterator[tuple[str, str]]:
         """Sequences whose elements all stand in one relation to 0."""
-        for link in self.links:
+        for link in filter(is_numeric, self.links):
             for side in (link, replace(relate(link.right, MIRRORED[link.relation], link.left), ranges=link.ranges)):
                 if (sequence := self._sequence(side)) and (bound := constant(side.right)) is not None:
                     if bound == 0:
@@ -121,10 +129,11 @@ class Scope:
         """Equations that give a variable, or all of a sequence, in other terms and without a circle."""
         found: dict[str, Fact] = {}
         reaches: dict[str, frozenset[str]] = {}
-        for fact in map(_as_equation, (*self.links.values(), *more)):
-            link = fact.link
+        for fact in (*self.links.values(), *more):
+            link = as_equation(fact.link)
             name = link.left.name if isinstance(link.left, Name) and not link.ranges else self._sequence(link)
             is_equation = link.relation == "=" and link.right.kind.fits(link.left.kind) and not has_expectation(link)
+            is_equation &= link.left.kind not in (Kind.FUNCTION, Kind.OPERATOR, Kind.SET)
             if name and name not in found and is_equation:
                 needs = link.right.free.union(*(reaches.get(other, ()) for other in link.right.free))
                 if name not in needs:
@@ -149,11 +158,10 @@ class Scope:
         return replace(self, leaves={**self.leaves, new.name: new}, indices=indices, before_chance=sure)
 
 
-def _as_equation(fact: Fact) -> Fact:
-    """The language says that two vectors are equal by `norm(u - v) = 0`."""
-    link = fact.link
+def as_equation(link: Link) -> Link:
+    """A setting says that two vectors are equal by `norm(u - v) = 0`."""
     for side, other in ((link.left, link.right), (link.right, link.left)):
         match side:
             case Call("norm" | "dual", (Call("-", (u, v)),)) if other == ZERO and link.relation == "=":
-                return replace(fact, link=replace(link, left=u, right=v))
-    return fact
+                return replace(link, left=u, right=v)
+    return link

@@ -13,7 +13,7 @@ from lemmacheck.language.algebra import ONE as ONE
 from lemmacheck.language.algebra import ZERO as ZERO
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Number, Range, Reduce, call, number, substitute, walk
+from lemmacheck.language.tree import Call, Element, Expr, Lambda, Number, Range, Reduce, call, number, substitute, walk
 
 MAX_EXPONENT = 32  # a higher power is an opaque term
 MAX_BITS = 4_000
@@ -36,6 +36,7 @@ RELATIONS: Mapping[str, Callable[[Any, Any], bool]] = {
     ">": operator.gt,
 }
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 WEAKENED = {"<": "<=", ">": ">=", "<=": "<=", ">=": ">=", "=": "="}
 
 
@@ -44,6 +45,20 @@ def relate(left: Expr, relation: str, right: Expr = ZERO) -> Link:
 
 
 FALSE = relate(ZERO, "<", ZERO)
+
+
+def negated(link: Link) -> Link:
+    return replace(link, relation=_OPPOSITE[link.relation])
+
+
+def gap(link: Link) -> Expr:
+    """The larger side less the smaller; of `=` and `!=`, the left side less the right."""
+    return call("-", *((link.larger, link.smaller) if link.is_inequality else (link.left, link.right)))
+
+
+def is_numeric(link: Link) -> bool:
+    """It relates numbers, and not vectors or matrices; and it is no property."""
+    return link.left.kind.is_scalar and link.right.kind.is_scalar
 
 
 def within(value: Expr, over: Range) -> tuple[Link, Link]:
@@ -88,8 +103,8 @@ def surface(*roots: Expr) -> Iterator[Expr]:
             yield node
             if isinstance(node, Reduce):
                 stack += [node.over.hi, node.over.lo]
-            elif not is_expectation(node):
-                stack += reversed(node.children)
+            elif not (is_expectation(node) or isinstance(node, Lambda)):
+                stack += reversed(node.children[: 1 if head(node) == (Call, "if") else None])
 
 
 def constant(node: Expr) -> Fraction | None:

@@ -1,7 +1,7 @@
 """Every method and rule that the prover uses. Methods are tried in this order, so the cheap ones come first."""
 
 from lemmacheck.prove.kernel import Toolbox
-from lemmacheck.prove.methods import arithmetic, calculus, identity, induction, intervals, logic, reshape, termwise
+from lemmacheck.prove.methods import arithmetic, identity, induction, logic, reshape, termwise
 from lemmacheck.prove.rules import algebraic, discrete, elementary, reductions
 
 TOOLBOX = Toolbox(
@@ -24,10 +24,8 @@ TOOLBOX = Toolbox(
         arithmetic.summing,
         induction.induction,
         logic.cases,
-        intervals.intervals,
-        calculus.slope,
-        calculus.both_ways,
     ),
+    others=(logic.arbitrary_index, logic.evident),
     rules=(
         algebraic.meaning,
         elementary.bounds,

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import reduce
 
-from lemmacheck.language.tree import Call, Expr, Kind, call, number
+from lemmacheck.language.kinds import zero
+from lemmacheck.language.tree import Expr, Kind, call, number
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.polynomial import Monomial, Polynomial, Rational, TooLarge
 from lemmacheck.prove.terms import MAX_EXPONENT, ONE, ZERO
 
-ORIGIN = Call("0", (), kind=Kind.VECTOR)
+ORIGIN = zero(Kind.VECTOR)
 
 
 class Atoms:

@@ -43,8 +43,8 @@ from lemmacheck.prove.algebra.signs import (
     multiplied,
     negated,
 )
-from lemmacheck.prove.scope import Fact, Scope
-from lemmacheck.prove.terms import MAX_UNROLLED, ONE, ZERO, constant, shifted, summed, term_at
+from lemmacheck.prove.scope import Fact, Scope, as_equation
+from lemmacheck.prove.terms import MAX_UNROLLED, ONE, ZERO, constant, head, is_numeric, shifted, summed, term_at
 
 
 class Algebra:
@@ -92,6 +92,8 @@ class Algebra:
 
     def truth(self, link: Link, scope: Scope) -> bool | None:
         """Whether a relation holds wherever it has a value in the scope, if that takes no solver to see."""
+        if not is_numeric(link):
+            return link in scope.links or None
         bounds = self._bounds_from(scope.facts)
         if (sign := self._signs.get(key := (link.left, link.right, bounds))) is None:
             difference = self.difference(link)
@@ -113,7 +115,7 @@ class Algebra:
     def _bounds_from(self, facts: tuple[Fact, ...]) -> Bounds:
         if (bounds := self._bounds.get(facts)) is None:
             bounds = self._bounds_from(facts[:-1]) if facts else Bounds(self.atoms)
-            if facts and not (facts[-1].when or (link := facts[-1].link).ranges):
+            if facts and not (facts[-1].when or (link := facts[-1].link).ranges) and is_numeric(link):
                 bounds = bounds.extended(self.difference(link), SIGNS[link.relation])
             self._bounds[facts] = bounds
         return bounds
@@ -134,7 +136,17 @@ class Algebra:
             case Name(name) | Element(name) if definition := self._definitions.get(name):
                 self.unfolded[definition] = None
                 at = zip((over.index for over in definition.link.ranges), node.children, strict=True)
-                return part(substitute(definition.link.right, dict(at)))
+                return part(substitute(as_equation(definition.link).right, dict(at)))
+            case Call("0 vector" | "0 matrix"):
+                return {}
+            case Call("*" | "^" | "sqrt", (a, *rest)) if a.kind is Kind.MATRIX and not (
+                node.function == "*" and rest[0].kind.is_scalar
+            ):
+                pass
+            case Call("norm", (a, *order)) if order or a.kind is Kind.MATRIX:
+                pass
+            case Call("norm", (a,)) if not self._scope.statement.setting:
+                return powers.power(self.form(Call("dot", (a, a))), mpq(1, 2))
             case Call("+", args):
                 return polynomial.total(map(part, args))
             case Call("-", (a, b)):
@@ -170,9 +182,9 @@ class Algebra:
             case Call("dot", (u, v)):
                 pairs = ((a, b) for a in self.form(u).items() for b in self.form(v).items())
                 return polynomial.total(polynomial.scaled(self._dot(m, n), c * d) for (m, c), (n, d) in pairs)
-            case Call("E", (a,)):
+            case Call("E", (a,)) if a.kind is not Kind.TRUTH:
                 return polynomial.total(polynomial.scaled(self._mean(m), c) for m, c in self.form(a).items())
-            case Reduce():
+            case Reduce() if node.kind is not Kind.TRUTH:
                 return self._reduce(node)
         return {} if node == ORIGIN else single(self.atoms.of(map_children(node, self._argument)))
 
@@ -185,6 +197,8 @@ class Algebra:
 
     def _argument(self, node: Expr) -> Expr:
         """A point stays as it is written, unless its normal form is a point too."""
+        if not (node.kind.is_scalar or node.kind.fits(Kind.VECTOR)) or head(node) in ((Call, ","), (Call, "inf")):
+            return map_children(node, self._argument) if head(node) == (Call, ",") else node
         normal = self.normal(node)
         return normal if node.kind.is_scalar or normal.kind.fits(node.kind) else node
 
@@ -226,9 +240,9 @@ class Algebra:
             case Number():
                 inside = polynomial.constant(1)
             case Reduce("sum", over, body) if self._scope.is_fixed(over.lo, over.hi):
-                inside = self.form(Reduce("sum", over, Call("E", (body,))))
+                inside = self.form(Reduce("sum", over, _mean_of(body)))
             case _:
-                inside = single(self.atoms.of(Call("E", (random,))))
+                inside = single(self.atoms.of(_mean_of(random)))
         return polynomial.scaled(inside, 1, fixed)
 
     def _reduce(self, node: Reduce) -> Polynomial:
@@ -277,6 +291,10 @@ class Algebra:
 
 
 _WRITTEN_OUT = ("sum", "prod", "min", "max")
+
+
+def _mean_of(node: Expr) -> Expr:
+    return Call("E", (node,), kind=Kind.REAL if node.kind.is_scalar else node.kind)
 
 
 def _named(node: Reduce) -> Reduce:

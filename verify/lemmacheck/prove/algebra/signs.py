@@ -128,6 +128,10 @@ class Signs:
                 return POSITIVE
             case Call("abs" | "norm" | "dual" | "binomial"):
                 return NON_NEGATIVE
+            case Call("dot", (u, v)) if u == v:
+                return NON_NEGATIVE
+            case Call("E", (event, *_)) if event.kind is Kind.TRUTH:
+                return NON_NEGATIVE
             case Call("sign" | "atan", (a,)):
                 return self.of(self._form(a))
             case Call("log", (a,)):

@@ -2,35 +2,38 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, walk
+from lemmacheck.prove.deciding import decide, linearly
 from lemmacheck.prove.evidence import Evidence, gather
 from lemmacheck.prove.factors import unknowns
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.lifting import lifted
 from lemmacheck.prove.products import products
-from lemmacheck.prove.proof import Proof, conclude
 from lemmacheck.prove.scope import Fact
+from lemmacheck.prove.steps import Step
+from lemmacheck.prove.terms import FALSE
 
 
-def indices(goal: Goal, attempt: Attempt) -> Proof | None:
+def indices(goal: Goal, attempt: Attempt) -> Step | None:
     """Many goals only say that an index is in range, and need nothing but what is known of the integers."""
     if not _about_integers(goal.link):
         return None
     facts = [fact for fact in goal.scope.facts if not fact.when and _about_integers(fact.link)]
-    return _by("integer", goal, attempt.solver.linear(attempt.algebra, facts, goal.link))
+    return _by("integer", goal, attempt, attempt.solver.linear(attempt.algebra, facts, goal.link))
 
 
-def linear(goal: Goal, attempt: Attempt) -> Proof | None:
+def linear(goal: Goal, attempt: Attempt) -> Step | None:
     if goal.link.ranges:
         return None
     evidence = gather(goal, attempt)
     return attempt.once((linear, evidence), lambda: _combine(evidence, evidence.facts, rounds=1))
 
 
-def multiplying(goal: Goal, attempt: Attempt) -> Proof | None:
+def multiplying(goal: Goal, attempt: Attempt) -> Step | None:
     """Linear arithmetic again, with more of the facts multiplied through."""
     if goal.link.ranges:
         return None
@@ -38,7 +41,7 @@ def multiplying(goal: Goal, attempt: Attempt) -> Proof | None:
     return attempt.once((multiplying, evidence), lambda: _combine(evidence, evidence.facts, skipped=1))
 
 
-def summing(goal: Goal, attempt: Attempt) -> Proof | None:
+def summing(goal: Goal, attempt: Attempt) -> Step | None:
     """Linear arithmetic again, with what is known of each term summed, and what is known of each run averaged."""
     if (
         goal.link.ranges
@@ -50,20 +53,24 @@ def summing(goal: Goal, attempt: Attempt) -> Proof | None:
     return _combine(evidence, [*evidence.facts, *more])
 
 
-def nonlinear(goal: Goal, attempt: Attempt) -> Proof | None:
+def nonlinear(goal: Goal, attempt: Attempt) -> Step | None:
     if goal.link.ranges or goal.aside > 1:
         return None
     evidence = gather(goal, attempt)
-    tries = (_by("real", goal, attempt.solver.nonlinear(attempt.algebra, f, goal.link)) for f in _circles(evidence))
+    tries = (
+        _by("real", goal, attempt, attempt.solver.nonlinear(attempt.algebra, f, goal.link)) for f in _circles(evidence)
+    )
     return attempt.once((nonlinear, evidence), lambda: next(filter(None, tries), None))
 
 
-def _combine(evidence: Evidence, facts: Sequence[Fact], rounds: int | None = None, skipped: int = 0) -> Proof | None:
+def _combine(evidence: Evidence, facts: Sequence[Fact], rounds: int | None = None, skipped: int = 0) -> Step | None:
     goal, attempt, known = evidence.goal, evidence.attempt, dict.fromkeys(facts)
     for position, more in enumerate(islice(products(evidence, facts, goal.link), rounds)):
         before, known = len(known), known | dict.fromkeys(more)
         is_new = position >= skipped and (len(known) > before or not position)
-        if is_new and (proof := _by("linear", goal, attempt.solver.linear(attempt.algebra, list(known), goal.link))):
+        if is_new and (
+            proof := _by("linear", goal, attempt, attempt.solver.linear(attempt.algebra, list(known), goal.link))
+        ):
             return proof
     return None
 
@@ -79,7 +86,7 @@ def _circles(evidence: Evidence) -> Iterator[list[Fact]]:
         if facts != before:
             yield (before := facts)
         opaque = {term for term in near if term.children}
-        stated = (its for fact, its in terms.items() if fact.proof and fact.proof.cites and its & opaque)
+        stated = (its for fact, its in terms.items() if fact.is_cited and its & opaque)
         near = near.union(*stated, *(its for its in terms.values() if 2 * len(its & near) >= len(its)))
 
 
@@ -90,8 +97,20 @@ def _without_loose_ends(facts: list[Fact], terms: dict[Fact, set[Expr]], own: se
     return facts if kept == facts else _without_loose_ends(kept, terms, own)
 
 
-def _by(kind: str, goal: Goal, used: list[Fact] | None) -> Proof | None:
-    return None if used is None else conclude("Z3", f"by {kind} arithmetic", goal.link, (f.cited() for f in used))
+def _by(kind: str, goal: Goal, attempt: Attempt, used: list[Fact] | None) -> Step | None:
+    """Z3 has found that these facts suffice."""
+    if used is None:
+        return None
+    plain = linearly(attempt.algebra)
+
+    def close(known: Sequence[Step]) -> Step | None:
+        if (found := plain(known)) or kind != "real":
+            return found
+        core = attempt.solver.nonlinear(attempt.algebra, [Fact(step) for step in known], FALSE)
+        return None if core is None else Step("solver", FALSE, needs=tuple(fact.step for fact in core), method="Z3")
+
+    step = decide(attempt.algebra, goal.link, used, close)
+    return step and replace(step, reason=f"by {kind} arithmetic", method="linear arithmetic" * (kind != "real"))
 
 
 def _about_integers(link: Link) -> bool:

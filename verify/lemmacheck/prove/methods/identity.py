@@ -8,20 +8,26 @@ from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.algebra.polynomial import Polynomial, TooLarge
 from lemmacheck.prove.kernel import Attempt, Goal
-from lemmacheck.prove.proof import Proof, conclude
+from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import MAX_EXPONENT, constant
 
 MAX_SIZE = 400
 
 
-def identity(goal: Goal, attempt: Attempt) -> Proof | None:
+def identity(goal: Goal, attempt: Attempt) -> Step | None:
     link = goal.link
-    if link.ranges or link.relation != "=" or goal.aside or link.left.size + link.right.size > MAX_SIZE:
+    if (
+        link.ranges
+        or link.relation != "="
+        or goal.aside
+        or Goal.ASKED in goal.after
+        or link.left.size + link.right.size > MAX_SIZE
+    ):
         return None
     if _cancels(attempt.algebra.difference(link), attempt.algebra) and _Field(attempt.algebra).is_zero(
         call("-", link.left, link.right)
     ):
-        return conclude("SymPy normal form", "both sides have the same normal form", link)
+        return Step("evident", link, reason="both sides have the same normal form", method="SymPy normal form")
     return None
 
 
@@ -59,6 +65,8 @@ class _Field:
 
     def tree(self, node: Expr) -> Any:
         match node:
+            case _ if not all(child.kind.is_scalar for child in node.children):
+                pass
             case Call("+", (a, b)):
                 return self.tree(a) + self.tree(b)
             case Call("-", (a, b)):

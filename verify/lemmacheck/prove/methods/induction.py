@@ -17,14 +17,15 @@ from lemmacheck.language.tree import (
     substitute,
     walk,
 )
+from lemmacheck.prove.deciding import follows
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.methods.reshape import peeled
-from lemmacheck.prove.proof import Proof, Unproved, conclude, unspoken
+from lemmacheck.prove.steps import Step, evident, told
 from lemmacheck.prove.terms import WEAKENED, instance, map_sides, relate, shifted
 
 
-def induction(goal: Goal, attempt: Attempt) -> Proof | None:
+def induction(goal: Goal, attempt: Attempt) -> Step | None:
     if not goal.reach or goal.after or len(goal.link.ranges) > 1:
         return None
     if goal.scope.statement.setting and not any(isinstance(n, Reduce) for n in walk(goal.link.left, goal.link.right)):
@@ -35,7 +36,7 @@ def induction(goal: Goal, attempt: Attempt) -> Proof | None:
     return next(filter(None, (_up_to(length, goal, attempt) for length in lengths)), None)
 
 
-def _up_to(length: Name, goal: Goal, attempt: Attempt) -> Proof | None:
+def _up_to(length: Name, goal: Goal, attempt: Attempt) -> Step | None:
     """The goal at every prefix. The hypotheses stay as they are, about the whole length."""
     link, scope = goal.link, goal.scope
     lows = (node.over.lo for node in walk(link.left, link.right) if isinstance(node, Reduce))
@@ -47,13 +48,13 @@ def _up_to(length: Name, goal: Goal, attempt: Attempt) -> Proof | None:
     index = Name(fresh("k", scope.names), kind=Kind.INT)
     each = map_sides(link, lambda side: substitute(side, {length.name: index}))
     every = Link((Range(index.name, firsts[0], length),), each.left, each.relation, each.right)
-    if attempt.is_false(every, scope) or isinstance(values := defined(scope, every, attempt), Unproved):
+    if attempt.is_false(every, scope) or not defined(scope, every, attempt):
         return None
     proof = _along(every, goal, attempt)
-    return proof and conclude(proof.method, "the last case of what follows", link, [proof, *map(unspoken, values)])
+    return proof and Step("specialise", link, (length,), (proof,), reason="the last case of what follows")
 
 
-def _along(link: Link, goal: Goal, attempt: Attempt) -> Proof | None:
+def _along(link: Link, goal: Goal, attempt: Attempt) -> Step | None:
     (over,) = link.ranges
     in_range, first = instance(link, (over.lo,))
     base = attempt.show(goal.then(first, goal.scope.assume("the range is not empty", in_range[1]), by="induction"))
@@ -62,13 +63,15 @@ def _along(link: Link, goal: Goal, attempt: Attempt) -> Proof | None:
     inside, _ = goal.scope.enter(Link((Range(over.index, shifted(over.lo, 1), over.hi),), link.left, "=", link.left))
     index = inside.indices[-1]
     before, now = instance(link, (shifted(index, -1),))[1], instance(link, (index,))[1]
-    now = peeled(now, index, goal.then(now, inside), attempt)
-    assumed = inside.assume("the induction hypothesis", before)
+    now, back = peeled(now, index, goal.then(now, inside), attempt)
+    assumed = inside.assume("the induction hypothesis", before, on_every_run=not inside.before_chance)
     ways = [("the two sides gain so much in a step", gain, inside) for gain in _gains(before, now, attempt)]
     for reason, step, scope in (*ways, ("the step", now, assumed)):
         if proof := attempt.show(goal.then(step, scope, by="induction")):
-            parts = [conclude("", "the first case", None, [base]), conclude("", reason, None, [proof])]
-            return conclude("induction", "by induction", link, parts)
+            later = proof if scope is assumed else follows(attempt.algebra, now, [proof, evident(before)])
+            if later:
+                needs = told(base, "the first case"), told(back(later), reason)
+                return Step("induction", link, (index,), needs, reason="by induction", method="induction")
     return None
 
 

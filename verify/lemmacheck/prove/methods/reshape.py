@@ -1,21 +1,23 @@
 """Goals put into a simpler form that implies them."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Reduce, call, map_children, number, walk
+from lemmacheck.language.tree import Call, Expr, Lambda, Reduce, call, number, walk
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import exact
 from lemmacheck.prove.algebra.polynomial import Polynomial
 from lemmacheck.prove.algebra.signs import NON_NEGATIVE, POSITIVE
 from lemmacheck.prove.kernel import Attempt, Goal
-from lemmacheck.prove.proof import Proof, conclude
+from lemmacheck.prove.laws import law
+from lemmacheck.prove.steps import Step, evident, multiplied, rewritten, told
 from lemmacheck.prove.terms import ONE, map_sides, relate, shifted, term_at
 
 MAX_POWER = 8
 
 
-def common_factor(goal: Goal, attempt: Attempt) -> Proof | None:
+def common_factor(goal: Goal, attempt: Attempt) -> Step | None:
     """Divide by an opaque factor that all terms share and that is not negative."""
     link, algebra = goal.link, attempt.algebra
     if link.ranges or link.relation == "!=":
@@ -28,10 +30,11 @@ def common_factor(goal: Goal, attempt: Attempt) -> Proof | None:
         return None
     left, right = _sides(polynomial.scaled(difference, 1, polynomial.raised(common, -1)), attempt)
     proof = attempt.show(goal.then(relate(left, link.relation, right)))
-    return proof and conclude(proof.method, "cancel the common factor", link, [proof])
+    factor = algebra.atoms.tree(polynomial.scaled(polynomial.constant(1), 1, common))
+    return proof and multiplied(link, factor, proof, "cancel the common factor")
 
 
-def squares(goal: Goal, attempt: Attempt) -> Proof | None:
+def squares(goal: Goal, attempt: Attempt) -> Step | None:
     """If the larger side is one term with a root in it, and not negative, compare the squares."""
     link, algebra = goal.link, attempt.algebra
     if link.ranges or not link.is_inequality or goal.after.count("squares") >= 2:
@@ -46,13 +49,14 @@ def squares(goal: Goal, attempt: Attempt) -> Proof | None:
         relate(smaller, link.relation.replace(">", "<"), larger), lambda side: call("^", side, number(2))
     )
     proof = attempt.show(goal.then(map_sides(squared, algebra.normal), by="squares"))
-    return proof and conclude(proof.method, "square both sides", link, [proof])
+    id = "squares" + "-strictly" * (link.relation in "<>")
+    return proof and replace(law(id, proof, a=smaller, b=larger).step, shows=link, reason="square both sides")
 
 
-def logarithms(goal: Goal, attempt: Attempt) -> Proof | None:
+def logarithms(goal: Goal, attempt: Attempt) -> Step | None:
     """If every term is a number times one logarithm, times a positive factor, compare the products instead."""
     link, algebra = goal.link, attempt.algebra
-    if link.ranges:
+    if link.ranges or link.relation == "!=":
         return None
     difference = algebra.difference(link)
     common = tuple(item for item in polynomial.content(difference) if algebra.signs.of_atom(item[0]) == POSITIVE)
@@ -64,36 +68,47 @@ def logarithms(goal: Goal, attempt: Attempt) -> Proof | None:
                 sides[bool(power < 0)] = call("*", sides[bool(power < 0)], call("^", argument, exact(abs(power))))
             case _:
                 return None
-    proof = attempt.show(goal.then(relate(sides[0], link.relation, sides[1]))) if terms else None
-    return proof and conclude(proof.method, "log increases, and turns products into sums", link, [proof])
+    if not terms or (proof := attempt.show(goal.then(compared := relate(sides[0], link.relation, sides[1])))) is None:
+        return None
+    if link.relation == "=":
+        logs = rewritten(relate(*(call("log", sides[0]), "=", call("log", sides[1]))), proof)
+        step = logs[1](evident(logs[0]))
+    else:
+        id = "log-increases" + "-strictly" * (link.relation in "<>")
+        step = replace(law(id, proof, a=compared.smaller, b=compared.larger).step, reason="")
+    factor = algebra.atoms.tree({common: polynomial.numeric_content(terms)})
+    return multiplied(link, factor, step, "log increases, and turns products into sums")
 
 
-def last_terms(goal: Goal, attempt: Attempt) -> Proof | None:
+def last_terms(goal: Goal, attempt: Attempt) -> Step | None:
     """Where a sum of vectors stands beside one that is a term shorter, write out the last term of the longer."""
     link, normal = goal.link, attempt.algebra.normal
     sums = [node for node in walk(link.left, link.right) if isinstance(node, Reduce) and not node.kind.is_scalar]
     ends = {normal(node.over.hi) for node in sums}
     for end in dict.fromkeys(normal(node.over.hi) for node in sums) if not link.ranges else ():
         if normal(shifted(end, -1)) in ends and "last terms" not in goal.after:
-            proof = attempt.show(goal.then(peeled(link, end, goal, attempt), by="last terms"))
-            return proof and conclude(proof.method, "write out the last term of each sum", link, [proof])
+            shorter, back = peeled(link, end, goal, attempt)
+            proof = attempt.show(goal.then(shorter, by="last terms"))
+            return proof and told(back(proof), "write out the last term of each sum")
     return None
 
 
-def peeled(link: Link, end: Expr, goal: Goal, attempt: Attempt) -> Link:
+def peeled(link: Link, end: Expr, goal: Goal, attempt: Attempt) -> tuple[Link, Callable[[Step], Step]]:
     """With the last term of each sum and product up to `end` written out, where there plainly is such a term."""
     algebra = attempt.algebra
 
-    def peel(node: Expr) -> Expr:
+    def splits(node: Expr) -> Iterator[Step]:
         if not isinstance(node, Reduce):
-            return map_children(node, peel)
+            yield from (step for child in node.children if not isinstance(child, Lambda) for step in splits(child))
+            return
         has_term = algebra.truth(relate(node.over.lo, "<=", node.over.hi), goal.scope.on_every_run)
-        if node.function not in ("sum", "prod") or algebra.normal(node.over.hi) != end or not has_term:
-            return node
-        shorter = replace(node, over=replace(node.over, hi=algebra.normal(shifted(end, -1))))
-        return call("+" if node.function == "sum" else "*", shorter, peel(term_at(node, end)))
+        if node.function in ("sum", "prod") and algebra.normal(node.over.hi) == end and has_term:
+            shorter = replace(node, over=replace(node.over, hi=algebra.normal(shifted(end, -1))))
+            whole = call("+" if node.function == "sum" else "*", shorter, last := term_at(node, end))
+            yield Step("split", relate(node, "=", whole), (node, shorter.over.hi))
+            yield from splits(last)
 
-    return map_sides(link, peel)
+    return rewritten(link, *splits(link.left), *splits(link.right))
 
 
 def _sides(difference: Polynomial, attempt: Attempt) -> tuple[Expr, Expr]:

@@ -8,11 +8,12 @@ from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Name, Range, Reduce, call, fresh, number
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.signs import POSITIVE
+from lemmacheck.prove.deciding import follows
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.kernel import Attempt, Goal, Reach
-from lemmacheck.prove.lifting import EXPECTATION
-from lemmacheck.prove.proof import Proof, Unproved, conclude
+from lemmacheck.prove.laws import averaged, families, law, summed_up, terms_of
 from lemmacheck.prove.scope import Scope
+from lemmacheck.prove.steps import Step, supposing
 from lemmacheck.prove.terms import (
     ONE,
     WEAKENED,
@@ -29,7 +30,7 @@ from lemmacheck.prove.terms import (
 Multiple = tuple[Expr, Reduce]  # a factor, and the sum that it multiplies
 
 
-def termwise(goal: Goal, attempt: Attempt) -> Proof | None:
+def termwise(goal: Goal, attempt: Attempt) -> Step | None:
     """Write each side as multiples of sums plus a rest. Compare the terms for each range, and then the rests."""
     link, normal = goal.link, attempt.algebra.normal
     if link.ranges or link.relation == "!=":
@@ -57,22 +58,24 @@ def termwise(goal: Goal, attempt: Attempt) -> Proof | None:
         ways.insert(0, [replace(parts[1], right=call("+", parts[1].right, share))])
     for way in ways:
         if proofs := attempt.show_all(goal.then(part, by="termwise") for part in way):
-            method = proofs[-1].method.removesuffix(", term by term")
-            return conclude(f"{method}, term by term", "term by term", link, proofs)
+            steps = [replace(summed_up(proof), reason="") if proof.shows.ranges else proof for proof in proofs]
+            moved = (law("factor-in-a-sum", c=c, **terms_of(node)) for c, node in left_sums + right_sums if c.free)
+            steps += (replace(fact.step, reason="") for fact in moved)
+            return follows(attempt.algebra, link, steps, "term by term", "term by term")
     return None
 
 
-def pathwise(goal: Goal, attempt: Attempt) -> Proof | None:
+def pathwise(goal: Goal, attempt: Attempt) -> Step | None:
     """What holds on every run holds in expectation."""
     link, scope = goal.link, goal.scope
     if link.ranges or link.relation == "!=" or not (has_expectation(link) and scope.is_fixed(link.left, link.right)):
         return None
     on_a_run = map_sides(link, lambda side: _on_a_run(side, scope))
     proof = attempt.show(goal.then(on_a_run, scope.on_every_run, by="pathwise")) if on_a_run != link else None
-    return proof and conclude(proof.method, "it holds on every run", link, [proof, EXPECTATION])
+    return proof and replace(averaged(proof), shows=link)
 
 
-def cauchy_schwarz(goal: Goal, attempt: Attempt) -> Proof | None:
+def cauchy_schwarz(goal: Goal, attempt: Attempt) -> Step | None:
     """(sum of m)^2 <= K * (sum of p) follows from (sum of m^2/p) <= K, where p divides m^2 or is positive."""
     link, algebra = goal.link, attempt.algebra
     if link.ranges or link.relation not in ("<=", ">=") or goal.aside:
@@ -98,17 +101,23 @@ def cauchy_schwarz(goal: Goal, attempt: Attempt) -> Proof | None:
                 relate(outside, ">="),
                 relate(call("*", outside, summed(over, other)), "<=", bound),
             ]
-            if isinstance(values := defined(goal.scope, needed[2], attempt), Unproved):
+            if not defined(goal.scope, needed[2], attempt):
                 continue
             if proofs := attempt.show_all(Goal(goal.scope, part, reach=Reach.FAR) for part in needed):
-                return conclude("Cauchy-Schwarz", "by the Cauchy-Schwarz inequality", link, [*values, *proofs])
+                steps = law("cauchy-schwarz", *proofs[:3], **families(over, m=root, p=known, q=other)).step, proofs[-1]
+                positive = law("sums-compare", proofs[1], **families(over, a=ZERO, b=known)).step
+                whole = Step("combine", link, (outside, p), steps)
+                reason = "by the Cauchy-Schwarz inequality"
+                return replace(
+                    supposing(whole, proofs[3], replace(positive, reason="")), reason=reason, method="Cauchy-Schwarz"
+                )
     return None
 
 
 def _on_a_run(node: Expr, scope: Scope) -> Expr:
     """An expression whose expectation is `node`, which is the same on every run."""
     match node:
-        case Call("E", (body,)):
+        case Call("E", (body,)) if body.kind.is_scalar:
             return body
         case Call("+" | "-" | "neg" as sign, args):
             return call(sign, *(_on_a_run(arg, scope) for arg in args))

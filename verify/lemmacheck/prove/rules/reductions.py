@@ -2,61 +2,59 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import reduce
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Kind, Name, Range, Reduce, call, fresh, number
+from lemmacheck.language.tree import Call, Expr, Kind, Name, Range, Reduce, call, fresh
 from lemmacheck.prove.algebra.signs import NON_NEGATIVE
 from lemmacheck.prove.kernel import Site
-from lemmacheck.prove.lifting import EXPECTATION
-from lemmacheck.prove.proof import Proof
+from lemmacheck.prove.laws import families, law, summed_up, terms_of
 from lemmacheck.prove.scope import Fact
-from lemmacheck.prove.terms import ONE, ZERO, has_expectation, relate, shifted, term_at, within
+from lemmacheck.prove.steps import Step, evident, replaced, rewritten
+from lemmacheck.prove.terms import ZERO, has_expectation, relate, shifted, term_at, within
 
 _SIGNS = {"sum": "+", "prod": "*"}
+_COMPARE = {"sum": "sums-compare", "min": "minima-compare", "max": "maxima-compare"}
 
 
 def short(term: Expr, site: Site) -> Iterator[Fact]:
     if isinstance(term, Reduce) and _is_atom(term, site) and term.function in _SIGNS:
-        empty = ZERO if term.function == "sum" else ONE
-        yield Fact("an empty range", relate(term, "=", empty), (relate(term.over.hi, "<", term.over.lo),))
+        yield law("empty-sum" if term.function == "sum" else "empty-product", **terms_of(term))
 
 
 def sign(term: Expr, site: Site) -> Iterator[Fact]:
     if not (isinstance(term, Reduce) and _is_atom(term, site) and term.function in _SIGNS):
         return
-    is_plain = site.algebra.sign(term.body) <= NON_NEGATIVE
-    weak = Proof("", ()) if is_plain else site.show(Link((term.over,), term.body, ">=", ZERO))
-    if weak is None:
+    is_plain, values = site.algebra.sign(term.body) <= NON_NEGATIVE, terms_of(term)
+    each = Link((term.over,), term.body, ">=", ZERO)
+    if (weak := evident(each) if is_plain else site.show(each)) is None:
         return
     if not is_plain:
-        yield Fact("no term is negative", relate(term, ">="), proof=weak)
-    if term.function == "sum":
-        for when, one in (
-            _single_terms(term, site) if site.is_own and (site.goal.reach or site.goal.link.right == ZERO) else ()
-        ):
-            yield Fact("one of the terms, none of which is negative", relate(term, ">=", one), when, weak)
-    if not is_plain and (strict := site.show(Link((term.over,), term.body, ">", ZERO))):
-        not_empty = (relate(term.over.lo, "<=", term.over.hi),) if term.function == "sum" else ()
-        yield Fact("every term is positive", relate(term, ">"), not_empty, strict)
+        step = summed_up(weak) if term.function == "sum" else law("product-is-not-negative", weak, **values).step
+        yield Fact(replace(step, shows=relate(term, ">="), reason="no term is negative"))
+    if term.function == "sum" and site.is_own and (site.goal.reach or site.goal.link.right == ZERO):
+        yield from (law("one-term", weak, k=index, **values) for index in _indices(term, site))
+    if not is_plain and (strict := site.show(replace(each, relation=">"))):
+        if term.function == "sum":
+            yield law("sums-compare-strictly", strict, **terms_of(term, "b"), a=ZERO)
+        else:
+            yield law("product-is-positive", strict, **values)
 
 
 def extreme(term: Expr, site: Site) -> Iterator[Fact]:
     if isinstance(term, Reduce) and term.function in ("min", "max") and _is_atom(term, site):
-        for when, one in _single_terms(term, site):
-            yield Fact("one of the terms", relate(term, "<=" if term.function == "min" else ">=", one), when)
-        if has_expectation(relate(term, "=")):
-            return  # the index below may depend on the run, and so cannot stand under E
+        id = "min-is-below" if term.function == "min" else "max-is-above"
+        yield from (law(id, k=index, **terms_of(term)) for index in _indices(term, site))
+        if has_expectation(relate(term, "=")) and not site.scope.is_fixed(term):
+            return  # the index below depends on the run, and so cannot stand under E
         first = replace(term, function=f"arg{term.function}")  # the first index that attains it
         for link in (*within(first, term.over), relate(term, "=", term_at(term, first))):
-            yield Fact("some term attains it", link)
+            yield Fact(Step("attained", link, (term,), reason="some term attains it"))
 
 
-def concave_mean(term: Expr, site: Site) -> Iterator[Fact]:
+def concave_mean(term: Expr, _site: Site) -> Iterator[Fact]:
     match term:
         case Call("E", (Call("sqrt" | "log" as function, (a,)),)):
-            bound = call(function, Call("E", (a,)))
-            yield Fact("Jensen's inequality", relate(term, "<=", bound), proof=EXPECTATION)
+            yield law("jensen-for-the-root" if function == "sqrt" else "jensen-for-the-logarithm", X=a)
 
 
 def split(part: Expr, whole: Expr, site: Site) -> Iterator[Fact]:
@@ -65,19 +63,23 @@ def split(part: Expr, whole: Expr, site: Site) -> Iterator[Fact]:
         return
     if (part.over.index, part.body) != (whole.over.index, whole.body) or not _is_atom(part, site):
         return
-    (a, b), (c, d) = (part.over.lo, part.over.hi), (whole.over.lo, whole.over.hi)
-    pieces = [_over(whole, c, shifted(a, -1))] * (a != c) + [part] + [_over(whole, shifted(b, 1), d)] * (b != d)
+    (a, b), (c, d), sign = (part.over.lo, part.over.hi), (whole.over.lo, whole.over.hi), _SIGNS[part.function]
+    link, cuts = relate(whole, "=", whole), []
+    for term, end in [(whole, b)] * (b != d) + [(_over(whole, c, b), shifted(a, -1))] * (a != c):
+        pieces = call(sign, _over(term, c, end), _over(term, a if end != b else shifted(b, 1), term.over.hi))
+        cuts.append(Step("split", relate(term, "=", pieces), (term, end)))
+        link = replace(link, right=replaced(link.right, term, pieces))
+    same, back = rewritten(link, *cuts)
     nested = (relate(c, "<=", a), relate(a, "<=", shifted(b, 1)), relate(b, "<=", d))
-    joined = reduce(lambda p, q: call(_SIGNS[part.function], p, q), pieces)
-    yield Fact("split the range", relate(whole, "=", joined), nested)
+    yield Fact(replace(cuts[0] if len(cuts) == 1 else back(evident(same)), reason="split the range"), nested)
 
 
 def compared(first: Expr, second: Expr, site: Site) -> Iterator[Fact]:
     """Two sums, minima or maxima over one range are ordered as their terms are."""
-    if (aligned := _aligned(first, second, site)) and aligned[0] in ("sum", "min", "max") and not site.goal.aside:
-        _, over, a, b = aligned
+    if (aligned := _aligned(first, second, site)) and aligned[0] in _COMPARE and not site.goal.aside:
+        function, over, a, b = aligned
         if proof := site.show(Link((over,), a, "<=", b)):
-            yield Fact("term by term", relate(first, "<=", second), proof=proof)
+            yield law(_COMPARE[function], proof, **families(over, a=a, b=b))
 
 
 def squares(first: Expr, second: Expr, site: Site) -> Iterator[Fact]:
@@ -85,8 +87,7 @@ def squares(first: Expr, second: Expr, site: Site) -> Iterator[Fact]:
     if (aligned := _aligned(first, second, site)) and aligned[0] == "sum":
         _, over, a, b = aligned
         if not site.algebra.form(call("-", call("*", a, a), b)):
-            count = shifted(call("-", over.hi, over.lo), 1)
-            yield Fact("Cauchy-Schwarz", relate(call("^", first, number(2)), "<=", call("*", count, second)))
+            yield law("square-of-a-sum", **families(over, a=a))
 
 
 def _is_atom(term: Reduce, site: Site) -> bool:
@@ -94,14 +95,12 @@ def _is_atom(term: Reduce, site: Site) -> bool:
     return site.algebra.normal(term) == term and term.over.index.endswith("'")
 
 
-def _over(term: Reduce, lo: Expr, hi: Expr) -> Expr:
+def _over(term: Reduce, lo: Expr, hi: Expr) -> Reduce:
     return replace(term, over=Range(term.over.index, lo, hi))
 
 
-def _single_terms(term: Reduce, site: Site) -> Iterator[tuple[tuple[Link, ...], Expr]]:
-    for index in dict.fromkeys((term.over.lo, term.over.hi, *site.scope.indices)):
-        if index.kind is Kind.INT:
-            yield within(index, term.over), term_at(term, index)
+def _indices(term: Reduce, site: Site) -> list[Expr]:
+    return [k for k in dict.fromkeys((term.over.lo, term.over.hi, *site.scope.indices)) if k.kind is Kind.INT]
 
 
 def _aligned(first: Expr, second: Expr, site: Site) -> tuple[str, Range, Expr, Expr] | None:

@@ -43,9 +43,8 @@ def known(ground: str, id: str) -> Statement:
         Draft(id, "0 = 0", each, about=entry.get("about")) for each in (own, own + Context(given=(entry["show"],)))
     )
     before, after = (check(draft, VOCABULARIES).statement for draft in drafts)
-    hypotheses = (
-        before.hypotheses if before.has_vectors == after.has_vectors else after.hypotheses[: len(before.hypotheses) + 1]
-    )
+    count = len(before.hypotheses) + len(after.variables) - len(before.variables)  # `dim` comes with `dim >= 1`
+    hypotheses = after.hypotheses[:count]
     return replace(after, hypotheses=hypotheses, links=after.hypotheses[len(hypotheses) :])
 
 

@@ -112,8 +112,8 @@ class Ring(Powers):
                 return self.power(form(a), q)
             case "^", (a, b) if sort(a) == "n" and self.sign(form(a)) == POSITIVE:
                 return self.exp(self.times(form(b), self.log(form(a), form)), form)
-            case "^", (a, b) if sort(a) == "m" and (q := poly.value(form(b)) or 0) in range(1, 9):
-                return form(a if q == 1 else make("*", a, make("^", a, number(q - 1))))
+            case "^", (a, b) if sort(a) == "m" and (n := poly.value(form(b)) or 0) in range(1, 9):
+                return form(a if n == 1 else make("*", a, make("^", a, number(n - 1))))
             case "exp" | "log", (a,):
                 return (self.exp if term.op == "exp" else self.log)(form(a), form)
             case "abs" | "norm" | "dual", (a, *order):

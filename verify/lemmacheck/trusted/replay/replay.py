@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.trusted.replay import citing, context, rules, words
 from lemmacheck.trusted.replay.powers import Opaque
 from lemmacheck.trusted.replay.scope import Demands, Grants, HasValue, Holds, Rests, Scope, surface
-from lemmacheck.trusted.replay.signs import is_evident, is_same
+from lemmacheck.trusted.replay.signs import domains, is_evident, is_numeric, is_same
 from lemmacheck.trusted.replay.steps import Derivation, Rejected, Step
 from lemmacheck.trusted.replay.terms import FALSE, Term, typed
 from lemmacheck.trusted.replay.values import value
@@ -17,6 +17,7 @@ from lemmacheck.trusted.replay.values import value
 Rule = Callable[[Scope, Term, Step], Demands]
 RULES: dict[str, Rule] = {
     "evident": rules.evident,
+    "have": rules.have,
     "combine": rules.combine,
     "contradiction": rules.contradiction,
     "absurd": rules.absurd,
@@ -135,9 +136,27 @@ class Replay:
             self._check(scope, hint)
             return self._has_value(scope, formula)
         self._has_value(scope, formula)
-        if not is_evident(scope, formula):
+        if not (
+            is_evident(scope, formula)
+            or (is_numeric(formula) and is_evident(self._in_domains(scope, formula), formula))
+        ):
             self._side(scope, formula)
         return None
+
+    def _in_domains(self, scope: Scope, formula: Term) -> Scope:
+        checked = (
+            t for t, places in self._done.items() if isinstance(t, Term) and not scope.lineage.isdisjoint(places)
+        )
+        near = sorted(
+            (t for t in {*scope.granted, *checked} if not t.free.isdisjoint(formula.free)), key=lambda t: t.rank
+        )
+        return replace(
+            scope,
+            facts=(*scope.facts, *dict.fromkeys(domains(scope, near))),
+            parent=scope,
+            wider=scope.every_run,
+            memory={},
+        )
 
     def _side(self, scope: Scope, formula: Term) -> None:
         for step in self._candidates(scope, formula):

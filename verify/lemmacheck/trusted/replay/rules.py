@@ -25,7 +25,7 @@ from lemmacheck.trusted.replay.terms import (
     sort,
     typed,
 )
-from lemmacheck.trusted.replay.values import own_conditions, whole
+from lemmacheck.trusted.replay.values import whole
 
 
 def evident(scope: Scope, goal: Term, step: Step) -> Demands:
@@ -33,6 +33,14 @@ def evident(scope: Scope, goal: Term, step: Step) -> Demands:
     facts = [typed(need.shows) for need in step.needs]
     yield from shown(scope, step.needs)
     yield Holds(scope.assume(*facts), goal)
+
+
+def have(scope: Scope, goal: Term, step: Step) -> Demands:
+    """The last need proves the goal, where what the others show is known."""
+    for need in step.needs[:-1]:
+        yield Holds(scope, fact := typed(need.shows), (need,))
+        scope = scope.assume(fact) if scope.wider else scope.child(facts=(fact,))
+    yield Holds(scope, goal, step.needs[-1:])
 
 
 def combine(scope: Scope, goal: Term, step: Step) -> Demands:
@@ -114,13 +122,7 @@ def domain(scope: Scope, goal: Term, step: Step) -> Demands:
     """A quotient, a root or a logarithm has a value, and so its argument is in its domain."""
     (term,) = map(typed, step.terms)
     yield HasValue(scope, term)
-    met: list[Term] = []
-    if term.op == "^" and sort(term) == "n" and term.args[1].op == "number":
-        base, k = term.args[0], term.args[1].datum
-        met = [make("!=", base, ZERO)] * bool(k < 0) + [make("<=", ZERO, base)] * bool(k.denominator > 1)
-    elif term.op in ("/", "sqrt", "log"):
-        met = [demand.formula for demand in own_conditions(scope, term) if isinstance(demand, Holds)]
-    yield Holds(scope.assume(*met), goal)
+    yield Holds(scope, goal)
 
 
 def any_value(scope: Scope, goal: Term, step: Step) -> Demands:

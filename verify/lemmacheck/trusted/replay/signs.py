@@ -5,7 +5,7 @@ Each sign holds wherever its term has a value in the scope.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, reduce
 from itertools import product
 
@@ -22,7 +22,7 @@ from lemmacheck.trusted.replay.polynomials import (
 )
 from lemmacheck.trusted.replay.powers import ANY, NOT_NEGATIVE, NULL, POSITIVE, Sign
 from lemmacheck.trusted.replay.scope import Scope
-from lemmacheck.trusted.replay.terms import ONE, RELATIONS, Term, gap, local, make, opened, sort
+from lemmacheck.trusted.replay.terms import ONE, RELATIONS, ZERO, Term, gap, local, make, opened, sort
 
 WANTED = {"<": POSITIVE, "<=": NOT_NEGATIVE, "=": NULL, "!=": frozenset({-1, 1})}  # of the gap
 MAX_CHAIN = 3
@@ -41,6 +41,20 @@ def is_evident(scope: Scope, formula: Term) -> bool:
     if any(fact.op == formula.op and is_same(scope, fact, formula) for fact in scope.facts):
         return True
     return formula.op == "every" and is_evident(*scope.enter(formula))
+
+
+def domains(scope: Scope, terms: Iterable[Term]) -> Iterator[Term]:
+    """What follows since these terms have values."""
+    for term in terms:
+        if term.op in ("/", "^", "sqrt", "log") and sort(term) == "n":
+            for factor, k in (
+                f for monomial in scope.ring.form(term) for f in sorted(monomial, key=lambda f: f[0].rank)
+            ):
+                yield from [make("<=", ZERO, factor)] * bool(k.denominator > 1) + [make("!=", factor, ZERO)] * bool(
+                    k < 0
+                )
+                yield from [make("<", ZERO, factor.args[0])] if factor.op == "log" else ()
+            yield from [make("!=", term.args[1], ZERO)] if term.op == "/" else ()
 
 
 def _by_arguments(scope: Scope, relation: Term) -> bool:

@@ -1,0 +1,143 @@
+"""From facts that are known to entail a goal, a step that shows it: cases on their conditions, and then arithmetic."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import reduce
+
+from lemmacheck.language.statement import Link
+from lemmacheck.language.tree import Expr, Kind, call
+from lemmacheck.prove.algebra import polynomial
+from lemmacheck.prove.algebra.atoms import exact
+from lemmacheck.prove.algebra.normal import Algebra
+from lemmacheck.prove.certificates.linear import Part, Refutation, farkas, signed
+from lemmacheck.prove.laws import law
+from lemmacheck.prove.scope import Fact
+from lemmacheck.prove.steps import Step, by_cases, evident
+from lemmacheck.prove.terms import FALSE, ONE, gap, negated, relate
+from lemmacheck.typeset.text import link_text
+
+MAX_LEAVES = 200
+
+Closer = Callable[[Sequence[Step]], Step | None]
+"""Shows FALSE from relations that have no conditions."""
+
+
+def follows(algebra: Algebra, goal: Link, steps: Sequence[Step], reason: str = "", method: str = "") -> Step | None:
+    """By linear arithmetic."""
+    found = decide(algebra, goal, [Fact(step) for step in steps], linearly(algebra))
+    return found and replace(found, reason=reason, method=method)
+
+
+def decide(algebra: Algebra, goal: Link, facts: Sequence[Fact], close: Closer) -> Step | None:
+    if goal.relation == "=" and not any(fact.when for fact in facts):
+        lower = decide(algebra, replace(goal, relation="<="), facts, close)
+        upper = lower and decide(algebra, replace(goal, relation=">="), facts, close)
+        return Step("squeeze", goal, needs=(lower, upper)) if lower and upper else None
+    known = [fact.step for fact in facts if not fact.when] + [evident(negated(goal))] * (goal != FALSE)
+    found = _Cases(algebra, close).refute(known, [fact for fact in facts if fact.when])
+    return found if not found or goal == FALSE else Step("contradiction", goal, needs=(found,))
+
+
+def linearly(algebra: Algebra) -> Closer:
+    def close(known: Sequence[Step]) -> Step | None:
+        if (parts := farkas(algebra, [step.shows for step in known])) is None:
+            tighter = [tightened(algebra, step) for step in known]
+            if tighter == list(known):
+                return None
+            known, parts = tighter, farkas(algebra, [step.shows for step in tighter])
+        return None if parts is None else refuted(parts, known)
+
+    return close
+
+
+def refuted(parts: Refutation, known: Sequence[Step]) -> Step:
+    multipliers, needs = zip(*(_summand(part, known) for part in parts), strict=True) if parts else ((), ())
+    return Step("combine", FALSE, tuple(multipliers), tuple(needs))
+
+
+def _summand(part: Part, known: Sequence[Step]) -> tuple[Expr, Step]:
+    """A multiplier, and one relation."""
+    steps = [known[k] for k in part.factors] + [evident(part.extra)] if part.extra else [known[k] for k in part.factors]
+    if len(steps) <= 1:
+        return part.multiplier, steps[0] if steps else evident(relate(ONE, ">"))
+    equation = next((step for step in steps if step.shows.relation == "="), None)
+    gaps = [gap(step.shows) for step in steps if step is not equation]
+    product = reduce(lambda a, b: call("*", a, b), gaps)
+    if equation:
+        return call("*", part.multiplier, product), equation
+    is_strict = all(step.shows.relation in "<>" for step in steps)
+    return part.multiplier, evident(relate(product, ">" if is_strict else ">="), "a product of signs", *steps)
+
+
+def tightened(algebra: Algebra, step: Step) -> Step:
+    """An inequality between integers, rounded."""
+    p, relation = signed(algebra.difference(step.shows), step.shows.relation)
+    varying = {monomial: c for monomial, c in p.items() if monomial}
+    trees = algebra.atoms.trees
+    if ">" not in relation or not varying:
+        return step
+    if not all(trees[a].kind is Kind.INT and k > 0 and k.denominator == 1 for monomial in varying for a, k in monomial):
+        return step
+    size = polynomial.numeric_content(varying)
+    lowest = -p.get((), 0) / size
+    if relation == ">=" and lowest.denominator == 1:
+        return step
+    m, n = exact(lowest // 1), algebra.atoms.tree(polynomial.scaled(varying, 1 / size))
+    return replace(law("integers", evident(relate(m, "<", n), "", step), m=m, n=n).step, reason="")
+
+
+class _Cases:
+    def __init__(self, algebra: Algebra, close: Closer) -> None:
+        self.algebra, self._close, self._leaves = algebra, close, 0
+
+    def close(self, known: Sequence[Step]) -> Step | None:
+        self._leaves += 1
+        return (
+            self._close([step for step in known if step.shows.relation != "!="]) if self._leaves <= MAX_LEAVES else None
+        )
+
+    def refute(self, known: list[Step], waiting: list[Fact]) -> Step | None:
+        """A condition that follows from what is known needs no case of its own."""
+        if found := self.close(known):
+            return found
+        plain = linearly(self.algebra)
+        for fact in waiting:
+            condition = fact.when[0]
+            if is_met := self._shown(condition, known, plain):
+                rest = self.refute(*self._supposing(condition, known, waiting))
+                return rest and by_cases(FALSE, condition, rest, is_met)
+        for fact in waiting[:1]:
+            condition = fact.when[0]
+            others = [each for each in waiting if each.when[0] != condition]
+            if (otherwise := self.refute([*known, evident(negated(condition))], others)) is None:
+                return None
+            rest = self.refute(*self._supposing(condition, known, waiting))
+            return rest and by_cases(FALSE, condition, _case(condition, rest), _case(negated(condition), otherwise))
+        return next((self._apart(step, known) for step in known if step.shows.relation == "!="), None)
+
+    def _shown(self, condition: Link, known: list[Step], plain: Closer) -> Step | None:
+        """FALSE, from the negation of the condition."""
+        relations, denial = [step for step in known if step.shows.relation != "!="], evident(negated(condition))
+        if condition.relation == "=":
+            return _Cases(self.algebra, plain).refute([*relations, denial], [])
+        for step in known if condition.relation == "!=" else ():
+            if step.shows == condition:
+                return Step("absurd", FALSE, needs=(step, denial))
+        return plain([*relations, denial])
+
+    def _supposing(self, condition: Link, known: list[Step], waiting: list[Fact]) -> tuple[list[Step], list[Fact]]:
+        left = [replace(fact, when=fact.when[1:]) if fact.when[0] == condition else fact for fact in waiting]
+        return [*known, evident(condition), *(f.step for f in left if not f.when)], [f for f in left if f.when]
+
+    def _apart(self, step: Step, known: list[Step]) -> Step | None:
+        link, others = step.shows, [each for each in known if each is not step]
+        below, above = replace(link, relation="<"), replace(link, relation=">")
+        first = self.refute([*others, evident(below)], [])
+        if not (first and (second := self.refute([*others, evident(above)], []))):
+            return None
+        equal = Step("absurd", FALSE, needs=(step, Step("squeeze", replace(link, relation="="))))
+        return by_cases(FALSE, below, first, by_cases(FALSE, above, second, equal))
+
+
+def _case(condition: Link, step: Step) -> Step:
+    return replace(step, reason=f"if {link_text(condition)}")
