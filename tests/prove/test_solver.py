@@ -1,9 +1,9 @@
 """What the solver keeps from one query must not change the answer to the next."""
 
 import pytest
+from lemmacheck.prove.admission import start
 
 from lemmacheck.language.claim import Context, Draft, check
-from lemmacheck.prove.admission import start
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.solver import Budget, Solver

@@ -1,5 +1,6 @@
 """Every method and rule that the prover uses. Methods are tried in this order, so the cheap ones come first."""
 
+from lemmacheck.prove.chance import runs
 from lemmacheck.prove.kernel import Toolbox
 from lemmacheck.prove.methods import arithmetic, identity, induction, logic, reshape, termwise
 from lemmacheck.prove.rules import algebraic, discrete, elementary, reductions
@@ -15,7 +16,7 @@ TOOLBOX = Toolbox(
         arithmetic.linear,
         reshape.common_factor,
         reshape.squares,
-        termwise.pathwise,
+        runs.pathwise,
         arithmetic.nonlinear,
         arithmetic.multiplying,
         logic.every_index,
@@ -34,7 +35,7 @@ TOOLBOX = Toolbox(
         reductions.short,
         reductions.sign,
         reductions.extreme,
-        reductions.concave_mean,
+        runs.concave_mean,
     ),
     pair_rules=(
         algebraic.congruence,

@@ -7,6 +7,7 @@ from itertools import islice
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, walk
+from lemmacheck.prove.chance.runs import averages
 from lemmacheck.prove.deciding import decide, linearly
 from lemmacheck.prove.evidence import Evidence, gather
 from lemmacheck.prove.factors import unknowns
@@ -47,7 +48,7 @@ def summing(goal: Goal, attempt: Attempt) -> Step | None:
         goal.link.ranges
         or not goal.reach
         or {"induction", "cases"} & {*goal.after}
-        or not (more := lifted(evidence := gather(goal, attempt)))
+        or not (more := [*lifted(evidence := gather(goal, attempt)), *averages(evidence)])
     ):
         return None
     return _combine(evidence, [*evidence.facts, *more])

@@ -1,4 +1,4 @@
-"""Sums compared term by term, and expectations compared run by run."""
+"""Sums compared term by term."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -11,14 +11,12 @@ from lemmacheck.prove.algebra.signs import POSITIVE
 from lemmacheck.prove.deciding import follows
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.kernel import Attempt, Goal, Reach
-from lemmacheck.prove.laws import averaged, families, law, summed_up, terms_of
-from lemmacheck.prove.scope import Scope
+from lemmacheck.prove.laws import families, law, summed_up, terms_of
 from lemmacheck.prove.steps import Step, supposing
 from lemmacheck.prove.terms import (
     ONE,
     WEAKENED,
     ZERO,
-    has_expectation,
     map_sides,
     relate,
     shifted,
@@ -65,16 +63,6 @@ def termwise(goal: Goal, attempt: Attempt) -> Step | None:
     return None
 
 
-def pathwise(goal: Goal, attempt: Attempt) -> Step | None:
-    """What holds on every run holds in expectation."""
-    link, scope = goal.link, goal.scope
-    if link.ranges or link.relation == "!=" or not (has_expectation(link) and scope.is_fixed(link.left, link.right)):
-        return None
-    on_a_run = map_sides(link, lambda side: _on_a_run(side, scope))
-    proof = attempt.show(goal.then(on_a_run, scope.on_every_run, by="pathwise")) if on_a_run != link else None
-    return proof and replace(averaged(proof), shows=link)
-
-
 def cauchy_schwarz(goal: Goal, attempt: Attempt) -> Step | None:
     """(sum of m)^2 <= K * (sum of p) follows from (sum of m^2/p) <= K, where p divides m^2 or is positive."""
     link, algebra = goal.link, attempt.algebra
@@ -112,22 +100,6 @@ def cauchy_schwarz(goal: Goal, attempt: Attempt) -> Step | None:
                     supposing(whole, proofs[3], replace(positive, reason="")), reason=reason, method="Cauchy-Schwarz"
                 )
     return None
-
-
-def _on_a_run(node: Expr, scope: Scope) -> Expr:
-    """An expression whose expectation is `node`, which is the same on every run."""
-    match node:
-        case Call("E", (body,)) if body.kind.is_scalar:
-            return body
-        case Call("+" | "-" | "neg" as sign, args):
-            return call(sign, *(_on_a_run(arg, scope) for arg in args))
-        case Call("*" | "/" as sign, (a, b)) if (inner := _on_a_run(a, scope)) != a:
-            return call(sign, inner, b)
-        case Call("*", (a, b)):
-            return call("*", a, _on_a_run(b, scope))
-        case Reduce("sum", _, body):
-            return replace(node, body=_on_a_run(body, scope))
-    return node
 
 
 def _split(node: Expr) -> tuple[list[Multiple], Expr]:

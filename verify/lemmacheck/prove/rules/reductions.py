@@ -1,10 +1,10 @@
-"""Sums, products, minima, maxima and expectations, from what is known of their terms."""
+"""Sums, products, minima and maxima, from what is known of their terms."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Kind, Name, Range, Reduce, call, fresh
+from lemmacheck.language.tree import Expr, Kind, Name, Range, Reduce, call, fresh
 from lemmacheck.prove.algebra.signs import NON_NEGATIVE
 from lemmacheck.prove.kernel import Site
 from lemmacheck.prove.laws import families, law, summed_up, terms_of
@@ -49,12 +49,6 @@ def extreme(term: Expr, site: Site) -> Iterator[Fact]:
         first = replace(term, function=f"arg{term.function}")  # the first index that attains it
         for link in (*within(first, term.over), relate(term, "=", term_at(term, first))):
             yield Fact(Step("attained", link, (term,), reason="some term attains it"))
-
-
-def concave_mean(term: Expr, _site: Site) -> Iterator[Fact]:
-    match term:
-        case Call("E", (Call("sqrt" | "log" as function, (a,)),)):
-            yield law("jensen-for-the-root" if function == "sqrt" else "jensen-for-the-logarithm", X=a)
 
 
 def split(part: Expr, whole: Expr, site: Site) -> Iterator[Fact]:
