@@ -9,7 +9,8 @@ import sys
 
 import pytest
 
-from lemmacheck.report.saving import certificate_name, save
+from lemmacheck.files.naming import certificate_name
+from lemmacheck.report.saving import save
 
 FALSE = {"id": "growth", "show": "x^2 >= x", "witness": {"x": "1/2"}}
 linux = pytest.mark.skipif(sys.platform != "linux", reason="links, devices and limits")

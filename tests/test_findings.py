@@ -9,10 +9,10 @@ import pytest
 
 from lemmacheck.audit.certificates import draft_json
 from lemmacheck.files.claims import claim_files, read_drafts
+from lemmacheck.files.naming import certificate_name
 from lemmacheck.files.papers import bundled_paper
 from lemmacheck.files.studies import read_studies
 from lemmacheck.report.markdown import plain
-from lemmacheck.report.saving import certificate_name
 from mirrorprox import FLOAT64
 
 STALE = "run `make audit`, and commit what it writes"

@@ -115,7 +115,7 @@ def publish(result, seed):
     if result.verdict in ("refuted", "undefined"):
         with TemporaryDirectory() as folder:
             (path := Path(folder, "certificate.json")).write_text(data.certificate_json(result), encoding="utf-8")
-            assert [replay.objection for replay in certificates.recheck(path)] == [""]
+            assert [replay.objection for replay in certificates.recheck(path, certificates.read_entries(path))] == [""]
 
 
 def is_proved_blindly(claim, link, premises):

@@ -177,3 +177,4 @@ class Audit:
     budget: Budget
     command: tuple[str, ...]  # the arguments of `lemmacheck` that name these claims; `--only ID` picks one
     paper: Paper = field(default_factory=Paper)
+    premises: tuple[Result, ...] = ()  # claims that were checked only because others use them

@@ -27,8 +27,9 @@ class Replay:
     file: str
     id: str
     verdict: str
-    reading: Reading
+    reading: Reading | None  # of a counterexample
     objection: str = ""  # empty if the certificate is confirmed
+    remark: str = ""  # of a proof: what it rests on
 
 
 def draft_json(draft: Draft) -> dict[str, Any]:
@@ -38,16 +39,21 @@ def draft_json(draft: Draft) -> dict[str, Any]:
     return {"about": draft.about, "within": context(draft.inherited), **context(draft.own), "show": draft.show}
 
 
-def recheck(path: Path) -> Iterator[Replay]:
-    """Each counterexample in a certificate, or in the JSON of a whole audit."""
+def read_entries(path: Path) -> list[Any]:
+    """The claims in a certificate, or in the JSON of a whole audit."""
     try:
         document = json.loads(read_text(path, MAX_BYTES))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
-    if _field(str(path), document, "format", int) != FORMAT:
+    if field(str(path), document, "format", int) != FORMAT:
         raise InputError(f"{path}: format {document['format']} is unknown; this lemmacheck reads format {FORMAT}")
-    entries = _field(str(path), document, "claims", list)
-    faulty = [e for e in entries if _field(str(path), e, "verdict", str) in _FINDINGS or e.get("witness") is not None]
+    entries: list[Any] = field(str(path), document, "claims", list)
+    return entries
+
+
+def recheck(path: Path, entries: Sequence[Any]) -> Iterator[Replay]:
+    """Each counterexample among them."""
+    faulty = [e for e in entries if field(str(path), e, "verdict", str) in _FINDINGS or e.get("witness") is not None]
     if not faulty:
         raise InputError(f"{path}: holds no counterexample to replay")
     for entry in faulty:
@@ -55,20 +61,20 @@ def recheck(path: Path) -> Iterator[Replay]:
 
 
 def _replay(file: str, entry: Mapping[str, Any]) -> Replay:
-    id, verdict = _field(file, entry, "id", str), entry["verdict"]
+    id, verdict = field(file, entry, "id", str), entry["verdict"]
     place = f'{file}, claim "{id}"'
-    statement = check(_draft(file, id, _field(place, entry, "statement", dict)), VOCABULARIES).statement
+    statement = check(read_draft(file, id, field(place, entry, "statement", dict)), VOCABULARIES).statement
     tried = _judged(place, statement, entry)
     readings = tried[-1]
     if verdict == "refuted" and all(link.asymptotic for link in statement.links):
         return Replay(file, id, verdict, readings[0], "an O(...) hides a constant, so no one input refutes it")
     reading = next((r for r in readings if r.finding is _FINDINGS.get(verdict)), readings[0])
-    links = _field(place, entry, "links", list)
+    links = field(place, entry, "links", list)
     objections = [_objection(verdict, [reading], {})]
     if len(links) != len(readings):
         objections.append(f"the claim has {len(readings)} link(s), and the certificate {len(links)}")
     for position, link in enumerate(links[: len(readings)]):
-        if _field(place, link, "verdict", str) in _FINDINGS:
+        if field(place, link, "verdict", str) in _FINDINGS:
             own = tried if link.get("witness") == entry["witness"] else _judged(place, statement, link)
             named = _as_named(place, statement, position, link, [each[position] for each in own])
             reading = named[-1] if own is tried and reading is readings[position] else reading
@@ -125,22 +131,22 @@ def _same_digits(recorded: str, value: str) -> bool:
     return recorded == value or is_vague or (a is not None and b is not None and abs(a - b) * 10**10 <= abs(b))
 
 
-def _draft(file: str, id: str, written: Mapping[str, Any]) -> Draft:
+def read_draft(file: str, id: str, written: Mapping[str, Any]) -> Draft:
     place = f'{file}, claim "{id}", statement'
 
     def context(table: Any) -> Context:
-        variables, given, let = (_field(place, table, *f) for f in (("vars", dict), ("given", list), ("let", list)))
+        variables, given, let = (field(place, table, *f) for f in (("vars", dict), ("given", list), ("let", list)))
         if not all(isinstance(text, str) for text in (*variables.values(), *given, *let)):
             raise InputError(f"{place}: `vars`, `given` and `let` should hold strings")
         return Context(variables, tuple(given), tuple(let))
 
-    about = None if written.get("about") is None else _field(place, written, "about", str)
+    about = None if written.get("about") is None else field(place, written, "about", str)
     return Draft(
-        id, _field(place, written, "show", str), context(written), context(written.get("within")), about, file=file
+        id, field(place, written, "show", str), context(written), context(written.get("within")), about, file=file
     )
 
 
-def _field(place: str, table: Any, key: str, kind: type) -> Any:
+def field(place: str, table: Any, key: str, kind: type) -> Any:
     if not (isinstance(table, dict) and isinstance(table.get(key), kind)):
         raise InputError(f"{place}: not a certificate: `{key}` is missing or of the wrong type")
     return table[key]

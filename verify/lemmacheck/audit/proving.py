@@ -10,7 +10,7 @@ from functools import cache
 from time import monotonic
 from typing import Any
 
-from lemmacheck.audit.replaying import replay
+from lemmacheck.audit.replaying import confirmed, replay
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.prove.proof import Premise, Proof, Unproved
 from lemmacheck.prove.terms import has_expectation
@@ -60,14 +60,6 @@ def find_contradiction(hunt: Hunt) -> Proof | Unproved | None:
     return CutShort("whether the hypotheses can all hold") if is_cut else found
 
 
-def confirm(words: Sequence[str]) -> bool:
-    """Whether Z3 says of each formula that it has no solution."""
-    try:
-        return _prover().call("confirm", words, _PROOF_BACKSTOP, timeout=_PROOF_BACKSTOP + _MARGIN) is True
-    except Lost:
-        return False
-
-
 def _accepted(
     meter: Meter,
     statement: Statement,
@@ -80,9 +72,9 @@ def _accepted(
     derivations = [(links[k], proof.derivation) for k, proof in proposed.items()]
     replayed = replay(statement, {premise.id: premise.statement for premise in premises}, derivations)
     for (k, proof), grounds in zip(proposed.items(), replayed, strict=True):
-        if isinstance(grounds, str) or (grounds.words and not confirm(grounds.words)):
+        if isinstance(grounds, str) or (grounds.words and not confirmed(_prover(), grounds.words)):
             cause = grounds if isinstance(grounds, str) else "Z3 does not confirm a step"
-            outcomes[k] = Unproved(f"a proof was found, and rejected: {cause}")
+            outcomes[k] = Unproved(f"a proof that the replayer accepts; it objects: {cause}")
             continue
         cited = [premise for premise in premises if premise.id in grounds.premises]
         facts = (*grounds.facts, *(fact for premise in cited for fact in premise.facts))

@@ -1,6 +1,6 @@
 """Derivations, as they are saved or sent, put to the replayer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -10,7 +10,9 @@ from lemmacheck.trusted.replay.replay import Grounds, Open, Replay
 from lemmacheck.trusted.replay.steps import Derivation, Rejected
 from lemmacheck.trusted.replay.terms import stated
 from lemmacheck.typeset.text import link_text
+from lemmacheck.workers.process import Lost, Worker
 
+_PATIENCE = 60.0  # seconds
 _FAILURES = (Rejected, RecursionError)
 
 
@@ -36,6 +38,14 @@ def replay(
         except _FAILURES as failure:
             outcomes.append(_objection(failure))
     return outcomes
+
+
+def confirmed(solver: Worker, words: Iterable[str]) -> bool:
+    """Whether Z3, in this process, says of each formula that it has no solution."""
+    try:
+        return solver.call("confirm", list(words), _PATIENCE, timeout=_PATIENCE + 1) is True
+    except Lost:
+        return False
 
 
 def _objection(failure: Exception) -> str:

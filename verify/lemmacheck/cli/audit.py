@@ -37,12 +37,12 @@ def audit(
     claims, title = load(claim_files(source)), source.resolve().name
     paper = read_paper(source, {claim.id for claim in claims})
     out = out or Path("reports", title)
-    certificates = certificate_paths(out / "certificates", only or (claim.id for claim in claims))
+    certificates = certificate_paths(out / "certificates", (claim.id for claim in claims))
     check_outputs(paper_files([source]), [out / "index.html", out / "findings.md"], certificates)
     command = ("audit", str(folder)) if folder else ("audit",)
     budget = budget_from(seed, seconds)
     with auditing(title, command, claims, only, budget, jobs, scheduler, as_json, paper) as outcome:
-        save_certificates(out / "certificates", outcome.results)
+        save_certificates(out / "certificates", outcome)
         if len(outcome.results) == len(claims):
             save(out / "findings.md", findings(outcome))
         save_page(out / "index.html", outcome, as_json)

@@ -23,7 +23,9 @@ def check(
     column: Annotated[list[str] | None, typer.Option(metavar="NAME=HEADING", help=_COLUMN)] = None,
     sharpest: Annotated[str | None, typer.Option(metavar="NAME", help="Estimate this constant's best value.")] = None,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report.")] = None,
-    certificates: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a file for each refutation.")] = None,
+    certificates: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a file for each refutation and proof.")
+    ] = None,
     as_json: AsJson = False,
     seed: Seed = 0,
     jobs: Jobs = None,
@@ -54,7 +56,7 @@ def check(
 
         raise typer.Exit(show_sharpest(picked(claims, only or named), sharpest, budget, jobs, as_json))
     if html or certificates:
-        inputs, ids = [*paper_files(what), *filter(None, [data])], only or named or [claim.id for claim in claims]
+        inputs, ids = [*paper_files(what), *filter(None, [data])], [claim.id for claim in claims]
         check_outputs(inputs, filter(None, [html]), certificate_paths(certificates, ids))
     title, command = ", ".join(what), ("check", *what, *_repeated("--given", given))
     if data:
@@ -64,7 +66,7 @@ def check(
         run = auditing(title, command, claims, only or named, budget, jobs, scheduler, as_json)
     with run as outcome:
         if certificates:
-            save_certificates(certificates, outcome.results)
+            save_certificates(certificates, outcome)
         if html:
             save_page(html, outcome, as_json)
 

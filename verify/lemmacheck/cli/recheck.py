@@ -1,6 +1,7 @@
 """`lemmacheck recheck`."""
 
 import json
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -16,15 +17,20 @@ def recheck(
     files: Annotated[list[Path], typer.Argument(help="Certificates, folders of them, or the output of --json.")],
     as_json: AsJson = False,
 ) -> None:
-    """Replay certificates with the judge alone."""
+    """Replay counterexamples and proofs, with no search."""
     from lemmacheck.audit import certificates
+    from lemmacheck.audit.proofs import Proofs, holds_proofs
     from lemmacheck.files.claims import files_under
     from lemmacheck.report.terminal import replay_line
 
     paths = [path for file in files for path in (files_under(file, ".json") if file.is_dir() else [file])]
     if not paths:
         raise InputError(f"{', '.join(map(str, files))}: no certificates here")
-    replays = [replay for path in paths for replay in certificates.recheck(path)]
+    replays = list[certificates.Replay]()
+    with closing(Proofs()) as proofs:
+        for path in paths:
+            claims = certificates.read_entries(path)
+            replays += (proofs.recheck if holds_proofs(claims) else certificates.recheck)(path, claims)
     if as_json:
         entries = [
             {

@@ -58,7 +58,8 @@ def auditing(
 
     finished = {result.id: result for result in finish(run(), len(needed))}
     results = tuple(finished[c.id] for c in claims if c.id in finished and (not only or c.id in only))
-    outcome = Audit(title, results, budget, command)
+    premises = tuple(finished[c.id] for c in needed if c.id in finished and only and c.id not in only)
+    outcome = Audit(title, results, budget, command, premises=premises)
     if paper and len(results) == len(claims):
         outcome = replace(outcome, paper=paper)
     print(audit_json(outcome)) if as_json else _show(outcome, brief=paper is not None and not only)

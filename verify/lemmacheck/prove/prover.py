@@ -21,10 +21,11 @@ from lemmacheck.prove.lemmas import lemmas_from
 from lemmacheck.prove.proof import Line, Premise, Proof, Unproved
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.scope import Scope
-from lemmacheck.prove.solver import Budget, Solver
+from lemmacheck.prove.solver import NLSAT_WORK, Budget, Solver
 from lemmacheck.prove.steps import Step, evident
 from lemmacheck.prove.terms import FALSE, ZERO
 from lemmacheck.prove.toolbox import TOOLBOX
+from lemmacheck.prove.words import confirm
 from lemmacheck.trusted.replay import scope as replayer
 from lemmacheck.trusted.replay.citing import entries, known
 from lemmacheck.trusted.replay.replay import Open, Replay
@@ -54,12 +55,6 @@ def contradiction(statement: Statement, seconds: float | None = None) -> Proof |
     """Prove that on every input some hypothesis is false. One that merely has no value does not count."""
     result = _persist(statement, [None], (), None, seconds)[0] if statement.hypotheses else None
     return result if isinstance(result, Proof) else None
-
-
-def confirm(words: Sequence[str], seconds: float | None = None) -> bool:
-    """Whether Z3 says of each formula that it has no solution."""
-    deadline = None if seconds is None else time.monotonic() + seconds
-    return all(map(Solver(Budget(EFFORTS[-1], deadline)).confirms, words))
 
 
 @contextmanager
@@ -140,8 +135,8 @@ class _Search:
         except Open as failure:
             return Unproved(_obligation(failure))
         except Rejected as failure:
-            return Unproved(f"{link_text(link or FALSE)}; a proof was found, and rejected: {failure}")
-        if not all(map(self.solver.confirms, grounds.words)):
+            return Unproved(f"{link_text(link or FALSE)}; the replayer objects that {failure}")
+        if not confirm(grounds.words, self.solver.budget.seconds_left, 8 * NLSAT_WORK * self.solver.budget.effort):
             return Unproved(link_text(link or FALSE))
         heading = [Line("everything in the claim has a value")] * bool(values)
         lines = chain(heading, telling.lines(values, 1), telling.lines((*last.needs[1:], last.needs[0])))

@@ -86,18 +86,6 @@ class Solver:
     def nonlinear(self, algebra: Algebra, facts: Sequence[Fact], goal: Link) -> list[Fact] | None:
         return self._entails(Nonlinear(algebra, _links(facts, goal)), facts, goal)
 
-    def confirms(self, word: str) -> bool:
-        """That a formula which the replayer has handed back has no solution."""
-        solver = z3.Tactic("qfnra-nlsat", z3.Context()).solver()
-        solver.set(rlimit=min(8 * NLSAT_WORK * self.budget.effort, 2**31))
-        if (seconds := self.budget.seconds_left) is not None:
-            solver.set("timeout", min(1 + int(1000 * seconds), 2**31))
-        try:
-            solver.from_string(word)
-            return bool(solver.check() == z3.unsat)
-        except z3.Z3Exception:
-            return False
-
     def _entails(self, encoding: Encoding, facts: Sequence[Fact], goal: Link) -> list[Fact] | None:
         self.budget.charge(QUERY_WORK + FACT_WORK * len(facts))
         try:

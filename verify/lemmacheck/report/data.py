@@ -1,11 +1,13 @@
 """Results as JSON. A certificate is the same document, for one claim and without what the search merely observed."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict
 from math import isfinite
 from typing import Any
 
 from lemmacheck.audit.certificates import FORMAT, draft_json
+from lemmacheck.language.claim import Draft
 from lemmacheck.language.values import input_json
 from lemmacheck.prove.proof import Proof, Unproved
 from lemmacheck.report.terminal import covered
@@ -25,6 +27,23 @@ def audit_json(audit: Audit) -> str:
 def certificate_json(result: Result) -> str:
     links = [_evidence(link) if link.witness else {"verdict": link.verdict} for link in result.links]
     return json.dumps({"format": FORMAT, "claims": [{**_identity(result), "links": links}]}, indent=1) + "\n"
+
+
+def proof_json(result: Result, drafts: Mapping[str, Draft]) -> str:
+    """The links that have proofs, with the text of each premise that they cite and an input that is allowed."""
+    proofs = [link.proof if isinstance(link.proof, Proof) else None for link in result.links]
+    entry = {
+        "id": result.id,
+        "verdict": result.verdict if all(proofs) else "partly proved",
+        "statement": draft_json(result.claim.draft),
+        "premises": {id: draft_json(drafts[id]) for proof in filter(None, proofs) for id in proof.cites},
+        "example": _input(result.tightest),
+        "links": [
+            {"verdict": link.verdict, "proof": proof and proof.derivation}
+            for link, proof in zip(result.links, proofs, strict=True)
+        ],
+    }
+    return json.dumps({"format": FORMAT, "claims": [entry]}, separators=(",", ":")) + "\n"
 
 
 def _identity(result: Result) -> dict[str, Any]:
@@ -82,7 +101,8 @@ def _link(link: LinkResult) -> dict[str, Any]:
 
 def _proof(proof: Proof) -> dict[str, Any]:
     steps = [{"reason": s.reason, "shows": s.shows and link_text(s.shows), "depth": s.depth} for s in proof.steps]
-    return {"method": proof.method, "cites": list(proof.cites), "facts": list(proof.facts), "steps": steps}
+    grounds = {"cites": list(proof.cites), "facts": list(proof.facts), "laws": list(proof.laws)}
+    return {"method": proof.method, "replayed": proof.replayed, **grounds, "steps": steps}
 
 
 def _input(example: Example | None) -> dict[str, Any] | None:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from urllib.parse import quote
 
 from lemmacheck.files.manifest import Role
+from lemmacheck.files.naming import certificate_name
 from lemmacheck.files.studies import Study
 from lemmacheck.report.markdown import bullets, example, plain, statement, table
-from lemmacheck.report.saving import certificate_name
 from lemmacheck.report.terminal import coverage, summary
 from lemmacheck.results import Audit, Result, Verdict
 from lemmacheck.settings.glossary import GLOSSARY
@@ -21,7 +21,8 @@ _CLASSES = {
 _EVIDENCE = (
     "**Certified:** `refuted` (false) and `undefined` (no value). Each has an exact input, confirmed in rational "
     "and ball arithmetic. `lemmacheck recheck certificates` replays them all.",
-    "**Proved:** `proved`, for every allowed input, from the declared facts that its proof names.",
+    "**Proved:** `proved`, for every allowed input, from the declared facts that its proof names. A small checker "
+    "has replayed each proof, and the same command replays it again.",
     "**Only observed:** `suspect` (the evidence is against it), `held` (a search found no violation), and all studies.",
 )
 

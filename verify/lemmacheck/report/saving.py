@@ -1,18 +1,16 @@
 """Reports on disk. A file is replaced whole or not at all, and never if it is an input."""
 
-import hashlib
 import os
-import re
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from lemmacheck.files.naming import certificate_name
 from lemmacheck.language.errors import InputError
-from lemmacheck.report.data import certificate_json
-from lemmacheck.results import Result
-
-_DEVICE = re.compile(r"(aux|con|nul|prn|com\d|lpt\d)(\.|$)")  # Windows reserves these names, with any ending
+from lemmacheck.prove.proof import Proof
+from lemmacheck.report.data import certificate_json, proof_json
+from lemmacheck.results import Audit
 
 
 def check_outputs(inputs: Iterable[Path], files: Iterable[Path], certificates: Iterable[Path] = ()) -> None:
@@ -61,25 +59,24 @@ def save(path: Path, text: str) -> None:
         raise _unwritable(path, error) from None
 
 
-def save_certificates(folder: Path, results: Iterable[Result]) -> None:
-    """One file for each claim with a counterexample. Others stay: a shorter search does not undo a certificate."""
-    for result in results:
+def save_certificates(folder: Path, audit: Audit) -> None:
+    """One file for each claim with a counterexample, and one under `proofs` for each with a proof, premises included.
+
+    Others stay: a shorter search does not undo a certificate.
+    """
+    drafts = {result.id: result.claim.draft for result in (*audit.results, *audit.premises)}
+    for result in audit.results:
         if result.worst.certified:
             save(folder / certificate_name(result.id), certificate_json(result))
+    for result in (*audit.results, *audit.premises):
+        if any(isinstance(link.proof, Proof) for link in result.links):
+            save(folder / "proofs" / certificate_name(result.id), proof_json(result, drafts))
 
 
 def certificate_paths(folder: Path | None, ids: Iterable[str]) -> list[Path]:
     """Those that `save_certificates` may write."""
-    return [folder / certificate_name(id) for id in dict.fromkeys(ids)] if folder else []
-
-
-def certificate_name(id: str) -> str:
-    """The id itself if that is a safe file name on every system, and otherwise a unique one that recalls it."""
-    plain = re.sub(r"[^a-z0-9_.-]+", "-", id.lower()).strip(".-")[:80]
-    if plain == id and not _DEVICE.match(plain):
-        return f"{id}.json"
-    plain = plain.replace(".", "-", 1) if _DEVICE.match(plain) else plain
-    return f"{plain}-{hashlib.sha256(id.encode()).hexdigest()[:8]}.json".lstrip("-")
+    places = (folder, folder / "proofs") if folder else ()
+    return [place / certificate_name(id) for id in dict.fromkeys(ids) for place in places]
 
 
 def _target(path: Path) -> Path:

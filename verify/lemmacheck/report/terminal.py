@@ -99,7 +99,9 @@ def coverage(paper: Paper) -> str:
 def replay_line(replay: Replay) -> str:
     if replay.objection:
         return printable(f"rejected  {replay.id} ({replay.file}): {replay.objection}")
-    return printable(f"confirmed {replay.id} is {replay.verdict}: {sides(replay.reading)}")
+    return printable(
+        f"confirmed {replay.id} is {replay.verdict}: {sides(replay.reading) if replay.reading else replay.remark}"
+    )
 
 
 def printable(text: str) -> str:
@@ -115,6 +117,8 @@ def _meaning(link: Link, new: Sequence[Name]) -> str:
 def _link_lines(statement: Statement, link: Link, outcome: LinkResult) -> Iterator[str]:
     if isinstance(outcome.proof, Proof):
         yield f"by {outcome.proof.method}" + (f", from {', '.join(outcome.proof.cites)}" if outcome.proof.cites else "")
+        if not outcome.proof.replayed:
+            yield f"{'a step of it' if outcome.proof.words else 'a premise'} rests on Z3's word, and is not replayed"
         if outcome.proof.facts:
             yield f"resting on the declared facts {', '.join(outcome.proof.facts)}"
     if outcome.witness:

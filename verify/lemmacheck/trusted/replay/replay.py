@@ -48,7 +48,7 @@ class Grounds:
     laws: tuple[str, ...]
     premises: tuple[str, ...]
     facts: tuple[str, ...]
-    words: tuple[str, ...]
+    words: Mapping[str, Step]
 
 
 class Open(Rejected):
@@ -92,7 +92,8 @@ class Replay:
         self._rests, self.sides = dict(self._shared[0]), dict(self._shared[1])
         self._learn(proof.sides)
         self._meet([Holds(self.scope.child(), typed(link) if link else FALSE, (proof.last,))])
-        return Grounds(*(tuple(r.what for r in self._rests if r.ground == ground) for ground in (*CITING, "word")))
+        laws, premises, facts = (tuple(r.what for r in self._rests if r.ground == ground) for ground in CITING)
+        return Grounds(laws, premises, facts, {r.what: r.step for r in self._rests if r.step})
 
     def require_value(self, link: Link) -> None:
         """A first part of `accept`, for whoever is about to look for a proof."""

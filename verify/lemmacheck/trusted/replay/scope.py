@@ -136,6 +136,7 @@ class Rests(NamedTuple):
 
     ground: str
     what: str
+    step: Step | None = None  # of a word
 
 
 Demands = Iterator[Holds | HasValue | Grants | Rests]

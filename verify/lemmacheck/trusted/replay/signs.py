@@ -173,19 +173,13 @@ class Signs:
                 every_run = signs_in(self.scope.every_run)
                 return _plus(sign := every_run.of(a), sign) | sign
             case "sum" | "prod" | "min over" | "max over", (lo, hi, body):
-                sign = self._of_terms(term, opened(body, local(body)))
+                sign = of(opened(body, local(body)))
                 if term.op == "prod":
                     return sign | POSITIVE if sign <= NOT_NEGATIVE else ANY
                 return _plus(sign, sign) | sign | (sign if of(make("-", hi, lo)) <= NOT_NEGATIVE else NULL)
             case "element", (family, *_):
                 return self._of_family(family)
         return ANY
-
-    def _of_terms(self, term: Term, body: Term) -> Sign:
-        if (sign := self.of(body)) != ANY or not term.free <= self.scope.names:
-            return sign
-        inside, body = self.scope.enter(term)
-        return signs_in(inside).of(body)
 
     def _of_family(self, family: Term) -> Sign:
         """What is said of each element in each of its domains."""

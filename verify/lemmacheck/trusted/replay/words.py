@@ -25,7 +25,7 @@ def solver(scope: Scope, goal: Term, step: Step) -> Demands:
     formula = _Formula(scope, gaps)
     for p, fact in zip(gaps, facts, strict=True):
         formula.say(formula.signed(p), WANTED[fact.op])
-    yield Rests("word", "".join(formula.lines))
+    yield Rests("word", "".join(formula.lines), step)
 
 
 class _Formula:
