@@ -2,7 +2,7 @@
 
 from lemmacheck.prove.chance import runs
 from lemmacheck.prove.kernel import Toolbox
-from lemmacheck.prove.methods import arithmetic, identity, induction, logic, reshape, termwise
+from lemmacheck.prove.methods import arithmetic, gram, identity, induction, logic, reshape, termwise
 from lemmacheck.prove.rules import algebraic, discrete, elementary, reductions
 
 TOOLBOX = Toolbox(
@@ -14,6 +14,7 @@ TOOLBOX = Toolbox(
         termwise.termwise,
         reshape.logarithms,
         arithmetic.linear,
+        gram.inner_products,
         reshape.common_factor,
         reshape.squares,
         runs.pathwise,
@@ -25,8 +26,9 @@ TOOLBOX = Toolbox(
         arithmetic.summing,
         induction.induction,
         logic.cases,
+        gram.constants,
     ),
-    others=(logic.arbitrary_index, logic.evident),
+    others=(logic.arbitrary_index, logic.evident, gram.inner_products),
     rules=(
         algebraic.meaning,
         elementary.bounds,

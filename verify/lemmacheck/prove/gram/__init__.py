@@ -1,0 +1,1 @@
+"""Inequalities that are linear in inner products and function values, proved for every dimension."""
