@@ -91,7 +91,8 @@ class Replay:
             raise self.failure
         self._rests, self.sides = dict(self._shared[0]), dict(self._shared[1])
         self._learn(proof.sides)
-        self._meet([Holds(self.scope.child(), typed(link) if link else FALSE, (proof.last,))])
+        scope, goal = self.scope.child(), typed(link) if link else FALSE
+        self._meet([HasValue(scope, goal), Holds(scope, goal, (proof.last,))])
         laws, premises, facts = (tuple(r.what for r in self._rests if r.ground == ground) for ground in CITING)
         return Grounds(laws, premises, facts, {r.what: r.step for r in self._rests if r.step})
 

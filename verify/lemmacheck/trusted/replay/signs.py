@@ -81,10 +81,7 @@ def has_sign(scope: Scope, term: Term, wanted: Sign) -> bool:
     signs, p = signs_in(scope), scope.ring.form(term)
     if (sign := signs.of_polynomial(p)) <= wanted or (sign := sign & signs.of_shape(term)) <= wanted:
         return True
-    if scope.ring.is_zero(p):
-        return 0 in wanted
-    c, factors = scope.ring.factored(p)
-    return sign & reduce(_times, (_raised(signs.of_polynomial(f), k) for f, k in factors), _of(c)) <= wanted
+    return sign & signs.of_factors(p) <= wanted
 
 
 def signs_in(scope: Scope) -> Signs:
@@ -127,6 +124,12 @@ class Signs:
                     sign &= _plus(_times(_of(c), its), self.of_polynomial(rest, chain - 1))
         return sign
 
+    def of_factors(self, p: Polynomial) -> Sign:
+        if self.ring.is_zero(p):
+            return NULL
+        c, factors = self.ring.factored(p)
+        return reduce(_times, (_raised(self.of_polynomial(f), k) for f, k in factors), _of(c))
+
     def _of_monomial(self, monomial: Monomial) -> Sign:
         return reduce(_times, (_raised(self._of_atom(term), k) for term, k in monomial), POSITIVE)
 
@@ -157,7 +160,7 @@ class Signs:
             case "sqrt" | "abs", (a,):
                 return _raised(of(a), 2)
             case "log", (a,):
-                return of(make("-", a, ONE))
+                return of(excess := make("-", a, ONE)) & self.of_factors(self.ring.form(excess))
             case "exp" | "pi" | "factorial", _:
                 return POSITIVE
             case "norm" | "dual" | "binomial", _:
@@ -187,7 +190,7 @@ class Signs:
             self._found[family] = ANY
             domains = self.scope.domains.get(family, ())
             signs = [reduce(Sign.__and__, (self._says(f, family, d) for f in self.scope.facts), ANY) for d in domains]
-            self._found[family] = frozenset().union(*signs) or ANY
+            self._found[family] = frozenset().union(*signs) if domains else ANY
         return self._found[family]
 
     def _says(self, fact: Term, family: Term, domain: Term) -> Sign:

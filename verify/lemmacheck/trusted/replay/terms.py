@@ -235,6 +235,8 @@ def stated(formula: Term) -> Link:
     while isinstance(node, Reduce):
         ranges.append(node.over)
         node = node.body
+    if isinstance(node, Call) and node.function in ("<", "<=") and node.args[0] == tree.number(0):
+        return Link(tuple(ranges), node.args[1], node.function.replace("<", ">"), node.args[0])
     if isinstance(node, Call) and node.function in RELATIONS:
         return Link(tuple(ranges), node.args[0], node.function, node.args[1])
     return Link(tuple(ranges), node, "=", TRUE)
