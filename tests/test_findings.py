@@ -29,7 +29,7 @@ def folder(checkout):
 
 
 def test_each_certificate_is_of_a_claim_as_it_now_stands(drafts, folder):
-    committed = {path.name: json.loads(path.read_text())["claims"][0] for path in folder.glob("certificates/*")}
+    committed = {path.name: json.loads(path.read_text())["claims"][0] for path in folder.glob("certificates/*.json")}
     found = {name: (entry["verdict"], entry["statement"]) for name, entry in committed.items()}
     wanted = {certificate_name(d.id): (d.expect, draft_json(d)) for d in drafts if d.expect in ("refuted", "undefined")}
     assert found == wanted, STALE

@@ -7,11 +7,12 @@ from fractions import Fraction
 import pytest
 
 from lemmacheck.language.functions import FUNCTIONS
-from lemmacheck.prove import admission, domain, evidence, products
+from lemmacheck.prove import evidence, products
 from lemmacheck.prove.prover import prove
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.terms import relate
 from lemmacheck.trusted.judge import evaluation
+from lemmacheck.trusted.replay import context, values
 from lemmacheck.typeset.text import link_text
 
 from . import arithmetic, claims, subject, trial
@@ -53,15 +54,15 @@ X = {"x": "real"}
 AT_KEY = {"vars": {"key": "int"}, "let": [claims.NEEDLE]}
 PLANTED = {
     "proved, but it is undefined": (
-        (domain, "_own_conditions", lambda *_: iter(())),
+        (values, "own_conditions", lambda *_: iter(())),
         Written("0/(1 - needle) = 0", **AT_KEY),
     ),
     "the prover alone proves it": (
-        (domain, "_own_conditions", lambda *_: iter(())),
+        (values, "own_conditions", lambda *_: iter(())),
         Written("log(-x^2) = log(-x^2)", X),
     ),
     "its witness is satisfied": ((evaluation, "TRUE_ORDERS", {"<": (1,)}), Written("sin(x) + sin(3*x) < 2", X)),
-    "ZeroDivisionError": ((admission, "_hypothesis", lambda *_: 1 / Fraction(0)), Written("x >= 0", X, ["x > 0"])),
+    "ZeroDivisionError": ((context, "_hypothesis", lambda *_: 1 / Fraction(0)), Written("x >= 0", X, ["x > 0"])),
 }
 
 
@@ -95,6 +96,6 @@ def test_every_fact_on_the_way_is_true_and_equals_its_normal_form(monkeypatch):
             for fact in (*found.facts, *next(products.products(found, found.facts, found.goal.link))):
                 scope, side = found.goal.scope.assume("", *fact.when), fact.link.left
                 for link in (fact.link, relate(side, "=", found.algebra.normal(side))):
-                    assert not samples.contradict(link, scope), (written, fact.reason, link_text(link))
+                    assert not samples.contradict(link, scope), (written, fact.step.reason, link_text(link))
                 tried += 1
     assert tried > 100

@@ -1,5 +1,6 @@
 """Each fact that is handed to Z3, used or not, must be true on real inputs: instances, products, sums and means."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -11,6 +12,7 @@ from lemmacheck.prove.proof import Premise
 from lemmacheck.prove.prover import prove
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.scope import Fact
+from lemmacheck.prove.steps import evident
 from lemmacheck.prove.terms import relate
 from lemmacheck.search.typical import typical_inputs
 from lemmacheck.typeset.text import link_text
@@ -28,7 +30,7 @@ def false_facts(claim, premises, monkeypatch, most=60):
     prove(claim.statement, claim.statement.links, premises, inputs)
     samples, chosen = Samples(claim.statement, inputs), Random(0).sample(handed, min(most, len(handed)))
     return [
-        f"{fact.reason}: {link_text(link)}"
+        f"{fact.step.reason}: {link_text(link)}"
         for evidence, fact in chosen
         for link in (fact.link, relate(fact.link.left, "=", evidence.algebra.normal(fact.link.left)))
         if samples.contradict(link, evidence.goal.scope.assume("", *fact.when))
@@ -50,7 +52,7 @@ def test_a_planted_rule_is_caught(paper, monkeypatch):
     from lemmacheck.prove import prover, toolbox
 
     def wrong(term, _site):
-        yield Fact("planted", relate(term, "<"))
+        yield Fact(evident(relate(term, "<"), "planted"))
 
-    monkeypatch.setattr(prover, "TOOLBOX", toolbox.Toolbox(toolbox.TOOLBOX.methods, (wrong,), ()))
+    monkeypatch.setattr(prover, "TOOLBOX", replace(toolbox.TOOLBOX, rules=(wrong,), pair_rules=()))
     assert false_facts(paper["log-is-below-its-tangent"], [], monkeypatch)

@@ -5,15 +5,14 @@ What it returns is only a proposal, until the replayer has accepted it here agai
 
 import atexit
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from time import monotonic
 from typing import Any
 
 from lemmacheck.audit.replaying import confirmed, replay
 from lemmacheck.language.statement import Link, Statement
-from lemmacheck.prove.proof import Premise, Proof, Unproved
-from lemmacheck.prove.terms import has_expectation
+from lemmacheck.prove.proof import Premise, Proof, Unproved, grounded
 from lemmacheck.search.hunt import Hunt
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.typical import typical_inputs
@@ -74,20 +73,9 @@ def _accepted(
     for (k, proof), grounds in zip(proposed.items(), replayed, strict=True):
         if isinstance(grounds, str) or (grounds.words and not confirmed(_prover(), grounds.words)):
             cause = grounds if isinstance(grounds, str) else "Z3 does not confirm a step"
-            outcomes[k] = Unproved(f"a proof that the replayer accepts; it objects: {cause}")
-            continue
-        cited = [premise for premise in premises if premise.id in grounds.premises]
-        facts = (*grounds.facts, *(fact for premise in cited for fact in premise.facts))
-        # A setting lists the rules of expectation among its declared facts.
-        facts += ("expectation",) * bool(statement.setting and (link := links[k]) and has_expectation(link))
-        outcomes[k] = replace(
-            proof,
-            cites=grounds.premises,
-            facts=tuple(dict.fromkeys(facts)),
-            laws=grounds.laws,
-            words=len(grounds.words),
-            replayed=not grounds.words and all(premise.replayed for premise in cited),
-        )
+            outcomes[k] = Unproved(f"the proof that was found is not accepted: {cause}")
+        else:
+            outcomes[k] = grounded(proof, grounds, premises, statement, links[k])
     meter.pause(monotonic() - started)
     return outcomes
 

@@ -1,15 +1,13 @@
 """The declared facts: the bottom of every proof about a setting. They are assumed, not proved."""
 
 from functools import cache
-from pathlib import Path
 
 from lemmacheck.files.claims import read_drafts
 from lemmacheck.language.claim import Claim, check
 from lemmacheck.settings.catalogue import VOCABULARIES
-
-FILE = Path(__file__).parents[1] / "settings" / "facts.toml"
+from lemmacheck.trusted.replay.citing import FACTS
 
 
 @cache
 def declared_facts() -> tuple[Claim, ...]:
-    return tuple(check(draft, VOCABULARIES) for draft in read_drafts([FILE]))
+    return tuple(check(draft, VOCABULARIES) for draft in read_drafts([FACTS]))

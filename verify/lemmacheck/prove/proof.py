@@ -1,10 +1,14 @@
 """What the prover is given, and what it returns. Plain data, so that it can cross a process boundary."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from lemmacheck.language.statement import Link, Statement
+from lemmacheck.prove.terms import has_expectation
+
+if TYPE_CHECKING:
+    from lemmacheck.trusted.replay.replay import Grounds
 
 
 @dataclass(frozen=True)
@@ -43,3 +47,22 @@ class Unproved:
     """A failed attempt, and the obligation that stayed open."""
 
     obligation: str
+
+
+def grounded(
+    proof: Proof, grounds: "Grounds", premises: Sequence[Premise], statement: Statement, link: Link | None
+) -> Proof:
+    """With what the replayer found it to rest on."""
+    cited = [premise for premise in premises if premise.id in grounds.premises]
+    facts = [*grounds.facts, *(fact for premise in cited for fact in premise.facts)]
+    if statement.setting and link and has_expectation(link):
+        facts.append("expectation")  # a setting declares the laws of expectation as one of its facts
+    is_replayed = not grounds.words and all(premise.replayed for premise in cited)
+    return replace(
+        proof,
+        cites=grounds.premises,
+        facts=tuple(dict.fromkeys(facts)),
+        laws=grounds.laws,
+        words=len(grounds.words),
+        replayed=is_replayed,
+    )

@@ -18,7 +18,7 @@ from lemmacheck.prove import context, telling
 from lemmacheck.prove.instances import equation
 from lemmacheck.prove.kernel import Attempt, Goal, Reach
 from lemmacheck.prove.lemmas import lemmas_from
-from lemmacheck.prove.proof import Line, Premise, Proof, Unproved
+from lemmacheck.prove.proof import Line, Premise, Proof, Unproved, grounded
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.scope import Scope
 from lemmacheck.prove.solver import NLSAT_WORK, Budget, Solver
@@ -107,7 +107,7 @@ class _Search:
     def __init__(
         self, statement: Statement, premises: Sequence[Premise], samples: Samples | None, solver: Solver
     ) -> None:
-        self.solver, self.attempt = solver, None
+        self.solver, self.premises, self.attempt = solver, premises, None
         self._places: dict[replayer.Scope, tuple[Attempt, Scope]] = {}
         self.replay = Replay(statement, {premise.id: premise.statement for premise in premises}, ask=self._answer)
         scope = context.scope_of(self.replay.scope)
@@ -141,7 +141,8 @@ class _Search:
         heading = [Line("everything in the claim has a value")] * bool(values)
         lines = chain(heading, telling.lines(values, 1), telling.lines((*last.needs[1:], last.needs[0])))
         derivation = derivation_json(Derivation(last, tuple(self.replay.sides)))
-        return Proof(telling.method(step), tuple(lines), derivation=derivation)
+        proof = Proof(telling.method(step), tuple(lines), derivation=derivation)
+        return grounded(proof, grounds, self.premises, self.replay.scope.statement, link)
 
     def close(self) -> None:
         for attempt in filter(None, (self.attempt, *(attempt for attempt, _ in self._places.values()))):
