@@ -26,15 +26,16 @@ class Spent(Exception):
 class Desk:
     """A recurrence is unfolded back to the earliest index that the goal or a hypothesis names, and `further` steps."""
 
-    def __init__(self, goal: Goal, attempt: Attempt, further: int = 0) -> None:
+    def __init__(self, goal: Goal, attempt: Attempt, further: int = 0, also: Iterable[Expr] = ()) -> None:
         self.goal, self.attempt, self._further = goal, attempt, further
         self.reader = Reader(attempt.algebra.normal, self.sign)
-        self.equations = Equations(self.reader, self.is_nonzero)
+        self.equations = Equations(self.reader, self.show)
         self.could_go_further = False
         self.terms: dict[Expr, None] = {}
         given = [fact.step for fact in goal.scope.facts if not fact.when]
         ranged, plain = [s for s in given if s.shows.ranges], [s for s in given if not s.shows.ranges]
-        self.note(goal.link, *(step.shows for step in plain if has_vectors(step.shows.left)))
+        self.note(goal.link, *(relate(term, "=") for term in also))
+        self.note(*(step.shows for step in plain if _is_about_objects(step.shows)))
         definitions = self._unfolded([step for step in ranged if _is_definition(step.shows)])
         others = [each for step in ranged if not _is_definition(step.shows) for each in self._instances(step)]
         self.note(*(step.shows for step in others))
@@ -46,12 +47,9 @@ class Desk:
 
     def show(self, link: Link) -> Step | None:
         """A side condition."""
-        if (is_true := self.attempt.algebra.truth(link, self.goal.scope)) is not None:
+        if not link.ranges and (is_true := self.attempt.algebra.truth(link, self.goal.scope)) is not None:
             return Step("evident", link) if is_true else None
         return self.attempt.show(self.goal.beside(link))
-
-    def is_nonzero(self, value: Coefficient) -> bool:
-        return self.show(relate(self.reader.written(value), "!=")) is not None
 
     def charge(self, work: int) -> None:
         self.attempt.solver.budget.charge(work)
@@ -135,6 +133,10 @@ class Desk:
         equations.sort(key=lambda step: (not step.shows.left.kind.is_scalar, isinstance(step.shows.left, Call)))
         used = [step for step in equations if self.equations.add(step)]
         return [step for step in facts if step not in used]
+
+
+def _is_about_objects(link: Link) -> bool:
+    return link.left.kind is Kind.TRUTH or any(map(has_vectors, link.expressions))
 
 
 def _is_value(node: Expr) -> bool:

@@ -12,6 +12,7 @@ from lemmacheck.prove.gram.engine.ratios import (
     UNIT,
     Coefficient,
     combined,
+    constant,
     constants_of,
     parts,
     place,
@@ -28,8 +29,8 @@ _ARITHMETIC = ("+", "-", "neg", "*", "/", "dot", "norm", "sqrt", "0 vector")
 class Equations:
     """Each of the `rules` shows that an atom equals what the reader takes it for."""
 
-    def __init__(self, reader: Reader, is_nonzero: Callable[[Coefficient], bool]) -> None:
-        self._reader, self._is_nonzero = reader, is_nonzero
+    def __init__(self, reader: Reader, show: Callable[[Link], Step | None]) -> None:
+        self._reader, self._show = reader, show
         self.rules: list[Step] = []
         self._places: dict[Hashable, int] = {}
 
@@ -45,7 +46,23 @@ class Equations:
                 is_given = self._is_same(atom, link.left) and not self._mentions(link.right, atom)
                 self._keep(equation if is_given else self._solved(equation, atom, slope, value))
                 return True
-        return False
+        if root := link.left.kind.is_scalar and next(filter(None, map(self._show, self._roots(difference))), None):
+            self._keep(root)
+        return bool(root)
+
+    def _is_nonzero(self, value: Coefficient) -> bool:
+        return self._show(relate(self._reader.written(value), "!=")) is not None
+
+    def _roots(self, difference: Expr) -> Iterator[Link]:
+        """A constant of which only the square occurs may be the root of the rest."""
+        reader = self._reader
+        form = reader.form(difference)
+        for k in sorted(constants_of(form[()])) if form.keys() == {()} else ():
+            slope, square = parts(form[()])[0].derivative(place(k)), constant(k) ** 2
+            if _is_atom(atom := reader.constants[k]) and isinstance(c := quotient(slope) / constant(k), fmpq):
+                rest = reader.written(square - 2 * quotient(parts(form[()])[0]) / c)
+                if not self._mentions(rest, atom) and self._show(relate(rest, ">=")):
+                    yield relate(atom, "=", call("sqrt", rest))
 
     def _for_vector(self, difference: Expr) -> Iterator[tuple[Expr, Coefficient, Expr]]:
         reader = self._reader
@@ -71,7 +88,7 @@ class Equations:
         """Directly or through the rules."""
         waiting, seen = [node], set[Expr]()
         while waiting:
-            for part in walk(waiting.pop()):
+            for part in walk(self.opened(waiting.pop())):
                 if part.kind is atom.kind and part not in seen and atom.free <= part.free and self._is_same(atom, part):
                     return True
                 if part not in seen and (rule := self._rule(part)) is not None:

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import product
 
 from lemmacheck.language.tree import Call, Expr, Kind, Lambda, walk
-from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector
+from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector, along
 from lemmacheck.prove.gram.engine.ratios import UNIT, combined
 from lemmacheck.prove.gram.instances import Instances
 from lemmacheck.prove.gram.properties import ANYWHERE
@@ -51,12 +51,11 @@ def _best(forms: list[Form], instances: Instances) -> tuple[Vector, object] | No
         if not values[0] or values[0].keys() != values[1].keys():
             return None
         weights.append(-values[0][min(values[0])] / values[1][min(values[0])])
-    total = combined(zip(weights, forms, strict=True))
-    if combined(zip(weights, values, strict=True)) or not (curvature := total.get(((u, u),))):
+    curvature, slope, _ = along(combined(zip(weights, forms, strict=True)), u)
+    if combined(zip(weights, values, strict=True)) or not curvature:
         return None
     if min(instances.desk.sign(reader.written(each)) for each in (curvature, weights[-1])) < 0:
         return None
-    slope = {sum(m[0]) - u: c for m, c in total.items() if len(m) == 1 and m[0][0] != NUMBER and m[0].count(u) == 1}
     return combined([(-UNIT / (2 * curvature), slope)]), curvature
 
 

@@ -1,24 +1,29 @@
 """From each kind of goal about vectors to inequalities of the one kind that a certificate proves."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
+from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Kind, call
-from lemmacheck.prove.gram import lengths
+from lemmacheck.language.tree import Call, Expr, Kind, call
+from lemmacheck.prove.gram import IMPLIED, lengths
 from lemmacheck.prove.gram.desk import Desk, Spent
+from lemmacheck.prove.gram.engine.forms import NUMBER
 from lemmacheck.prove.gram.engine.ratios import TooLarge
 from lemmacheck.prove.gram.instances import Tier
 from lemmacheck.prove.gram.members import Members
 from lemmacheck.prove.gram.problem import Problem
 from lemmacheck.prove.gram.properties import Properties
+from lemmacheck.prove.gram.shortcuts import Shortcut, peeled, promote, squaring
 from lemmacheck.prove.gram.spelling import norm, squared
 from lemmacheck.prove.gram.writing import METHOD, combination
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.steps import Step, supposing
 from lemmacheck.prove.terms import FALSE, ONE, ZERO, relate
+
+PEELS = 2
 
 _DENIED = {"<": ">=", ">": "<=", "!=": "="}
 
@@ -36,17 +41,17 @@ def _unfolding(goal: Goal, attempt: Attempt) -> Step | None:
     return _prove(Desk(goal, attempt, further=1)) if not step and desk.could_go_further and not goal.aside else step
 
 
-def of_constants(goal: Goal, attempt: Attempt, mark: str) -> Step | None:
-    steps = attempt.once((mark, goal.scope), lambda: _implied(goal, attempt, mark))
+def of_constants(goal: Goal, attempt: Attempt) -> Step | None:
+    steps = attempt.once((IMPLIED, goal.scope), lambda: _implied(goal, attempt))
     if not steps:
         return None
-    scope = attempt.once((mark, "scope", goal.scope), lambda: goal.scope.learn(*map(Fact, steps)))
-    step = attempt.show(goal.then(goal.link, scope, by=mark))
+    scope = attempt.once((IMPLIED, "scope", goal.scope), lambda: goal.scope.learn(*map(Fact, steps)))
+    step = attempt.show(goal.then(goal.link, scope, by=IMPLIED))
     return step and supposing(step, *steps)
 
 
-def _implied(goal: Goal, attempt: Attempt, mark: str) -> list[Step]:
-    attempt.once((mark, goal.scope), list[Step])  # for the goals that this raises itself
+def _implied(goal: Goal, attempt: Attempt) -> list[Step]:
+    attempt.once((IMPLIED, goal.scope), list[Step])  # for the goals that this raises itself
     if any(fact.link.left.kind is Kind.TRUTH for fact in goal.scope.facts):
         with suppress(Spent, TooLarge, ZeroDivisionError):
             return Properties(Desk(goal.beside(FALSE), attempt)).of_constants()
@@ -92,28 +97,50 @@ def _inequality(link: Link, problem: Problem) -> Step | None:
     desk = problem.desk
     if not desk.reader.gap(link):
         return combination(link, [], desk, "write both sides out")
-    furthest = Tier.TEXTBOOK if desk.goal.aside > 1 else Tier.FURTHER
-    for each in _readings(link, desk):
-        if step := problem.prove(each, furthest):
-            if each is link:
-                return step
-            a, b = (side.children[0] for side in (each.left, each.right))
-            root = lengths.root_of(a, b, step)
-            return replace(root, shows=link) if a == link.smaller else combination(link, [(ONE, root)], desk)
+    if step := _plainly(link, problem, PEELS):
+        return step
+    if desk.goal.aside:
+        return None
+    if step := _as_numbers(link, problem):
+        return step
+    last, back = squaring(link, desk) or Shortcut(link, lambda step: step)
+    step = problem.prove(last) if promote(last, desk) else None
+    return step and back(step)
+
+
+def _plainly(link: Link, problem: Problem, peels: int) -> Step | None:
+    """As it stands, or squared, whichever is likelier first; or else with less in it."""
+    desk, ways = problem.desk, [Shortcut(link, lambda step: step)]
+    if square := squaring(link, desk):
+        ways.insert(bool(lengths.lengths_in([desk.reader.gap(square.link)], desk.reader)), square)
+    for way in ways:
+        if step := problem.prove(way.link):
+            return way.back(step)
+    for way in islice(peeled(link, desk), 2 * bool(peels)):
+        if step := _plainly(way.link, problem, peels - 1):
+            return way.back(step)
     return None
 
 
-def _readings(link: Link, desk: Desk) -> Iterator[Link]:
-    """The link or its square; and as a last resort, the same with the norms on its larger side taken for constants."""
-    reader, last = desk.reader, link
-    if (sides := lengths.sides(link, desk)) and desk.show(relate(ZERO, "<=", sides[1])):
-        last = relate(squared(sides[0]), "<=", squared(sides[1]))
-    yield from dict.fromkeys((link, last) if lengths.lengths_in([reader.gap(last)], reader) else (last, link))
-    gained = {m: c for m, c in reader.gap(last).items() if desk.sign(reader.written(c)) >= 0}
-    if promoted := [k for k in lengths.lengths_in([gained], reader) if reader.lengths[k].of]:
-        for k in promoted:
-            reader.coefficient(reader.numbers[k])
-        yield last
+def _as_numbers(link: Link, problem: Problem) -> Step | None:
+    """What is beyond quadratic goes to the methods for numbers, with what is known of the lengths in it."""
+    desk, reader = problem.desk, problem.desk.reader
+    gap = reader.gap(link)
+    is_quadratic = all(len(m) == 1 or (len(m) <= 2 and all(kind == NUMBER for kind, _ in m)) for m in gap)
+    if is_quadratic and not any(_is_curved(reader.numbers[k]) for m in gap for kind, k in m if kind == NUMBER):
+        return None
+    for term in desk.calls("norm", "dot"):
+        for v in (arg for arg in term.args if arg.kind is Kind.VECTOR and arg.free <= link.free):
+            reader.form(norm(v))
+    chosen = [k for k, length in reader.lengths.items() if length.of and reader.numbers[k].free <= link.free]
+    if not 1 < len(chosen) <= 4:
+        return None
+    facts = list(lengths.geometry(chosen, desk))
+    return desk.attempt.show(desk.goal.then(link, desk.goal.scope.learn(*map(Fact, facts)), by=IMPLIED))
+
+
+def _is_curved(node: Expr) -> bool:
+    return isinstance(node, Call) and (node.function == "^" or node.function in FUNCTIONS)
 
 
 def _by_contradiction(link: Link, desk: Desk) -> Step | None:
@@ -125,8 +152,12 @@ def _by_contradiction(link: Link, desk: Desk) -> Step | None:
 def _absurd(desk: Desk) -> Step | None:
     """Some strict fact is denied by the others, or they give 1 <= 0."""
     problem, reader = Problem(desk), desk.reader
-    strict = [fact for fact in desk.facts if fact.shows.relation in ("<", ">") and fact.shows.left.kind.is_scalar]
-    strict = [fact for fact in strict if reader.gap(fact.shows).keys() - {()}][-3:]
+    problem.facts(Tier.GIVEN)
+    for fact in desk.facts:
+        if fact.shows.relation == "!=" and not reader.value(call("-", fact.shows.left, fact.shows.right)):
+            return Step("absurd", FALSE, needs=(fact, desk.equations.same(fact.shows.left, fact.shows.right)))
+    strict = [fact for fact in map(lengths.distance, desk.facts) if fact.shows.relation in ("<", ">")]
+    strict = [fact for fact in strict if fact.shows.left.kind.is_scalar and reader.gap(fact.shows).keys() - {()}][-3:]
     for fact in [*strict, Step("evident", relate(ZERO, "<", ONE))]:
         if denial := _inequality(relate(fact.shows.larger, "<=", fact.shows.smaller), problem):
             return Step("combine", FALSE, (ONE, ONE), (fact, denial), reason="these conflict", method=METHOD)

@@ -9,7 +9,7 @@ from lemmacheck.language.tree import APPLY, RELATIONS, Call, Element, Expr, Kind
 from lemmacheck.prove.gram.members import Members
 from lemmacheck.prove.gram.properties import Properties, Values, applied
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import ZERO, relate
+from lemmacheck.prove.terms import ONE, ZERO, relate
 
 MAX_POINTS = 9
 
@@ -70,6 +70,8 @@ class Instances:
         self.quantified = [properties.known[each] for each in properties.of("forall")]
         for x, f, *_ in (each.args for each in properties.of("minimises")):
             self.desk.note(relate(applied(f, x), "="))
+        for f in [term for term in self.desk.terms if isinstance(term, Lambda) and _is_subject(term, properties)]:
+            self.desk.note(*(relate(applied(f, p), "=") for p in self.points(f)))
         for step in [step for use in _EQUATIONS for step in self.of(use)]:
             self.desk.note(step.shows)
             self.desk.equations.add(step)
@@ -79,8 +81,10 @@ class Instances:
         self._tier = tier
         if tier is Tier.FURTHER:
             self._step_away()
-        found = [step for use in _USES if use.tier <= tier for step in self.of(use)]
-        return found + [step for fact in self.quantified if tier for step in self._specialised(fact)]
+        own = [step for fact in self.quantified if tier for step in self._specialised(fact)]
+        if any(term.kind.is_scalar for step in own for term in step.terms):
+            self.desk.note(*(step.shows for step in own))
+        return [*(step for use in _USES if use.tier <= tier for step in self.of(use)), *own]
 
     def of(self, use: Use) -> Iterator[Step]:
         for values in self._matches(use.law):
@@ -142,11 +146,13 @@ class Instances:
 
     def _specialised(self, fact: Step) -> Iterator[Step]:
         """At the points of the functions that it speaks of."""
-        choices, truth = [], fact.shows.left
+        choices, truth = list[list[Expr]](), fact.shows.left
         while isinstance(truth, Call) and truth.function == "forall" and isinstance(body := truth.args[0], Lambda):
             within = [K for K in truth.args[1:] if K in self.desk.terms]
-            is_served = body.parameter.kind is Kind.VECTOR and len(within) == len(truth.args[1:])
-            choices.append([] if not is_served else self.members(within[0]) if within else self._for(body))
+            if body.parameter.kind.is_scalar:
+                choices.append(self._numbers())
+            else:
+                choices.append(self.members(within[0]) if within else [] if truth.args[1:] else self._for(body))
             truth = body.body
         return filter(None, (self.specialise(fact, at) for at in islice(product(*choices), MAX_POINTS**2)))
 
@@ -162,6 +168,14 @@ class Instances:
         said = Step("evident", fact.shows) if fact.rule == "evident" and not fact.needs else fact
         link = relate(truth.args[0], truth.function, truth.args[1])
         return Step("specialise", link, points, (said, *inside), reason="an instance of what is given")
+
+    def _numbers(self) -> list[Expr]:
+        """Step sizes, such as an exact line search does at least as well as."""
+        smooth = [each.args[1] for each in self.properties.of("smooth")]
+        named = (term for term in self.desk.terms if isinstance(term, Name | Element) and term.kind is Kind.REAL)
+        return self._distinct([*(call("/", ONE, L) for L in smooth if self.desk.show(relate(L, ">"))), ZERO, *named])[
+            :4
+        ]
 
     def _for(self, body: Lambda) -> list[Expr]:
         uses = (node for node in walk(body) if isinstance(node, Call) and node.function in (APPLY, "grad", "prox"))
@@ -217,6 +231,10 @@ class Instances:
 
     def _directions(self, values: Values) -> Iterable[Values]:
         return ({"g": p.args[1], **v} for p in self._uses(values["K"], "lmo") for v in self._in_set(values))
+
+
+def _is_subject(f: Lambda, properties: Properties) -> bool:
+    return any(f in fact.children for fact in properties.known if fact not in properties.of("forall"))
 
 
 def _subject(values: Values) -> Expr:

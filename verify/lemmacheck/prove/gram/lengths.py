@@ -1,19 +1,16 @@
 """Facts about norms that are not squared: their squares, their products, Cauchy-Schwarz and the triangle inequality."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import combinations, product
 
-from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, call, number
+from lemmacheck.language.tree import Call, Kind, call, number
 from lemmacheck.prove.gram.desk import Desk
 from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector
 from lemmacheck.prove.gram.engine.ratios import UNIT, Coefficient, combined
 from lemmacheck.prove.gram.reading import Reader
 from lemmacheck.prove.gram.spelling import norm, squared
-from lemmacheck.prove.laws import law
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import ONE, ZERO, relate
+from lemmacheck.prove.terms import FALSE, ONE, ZERO, relate
 
 MAX_LENGTHS = 7
 
@@ -45,9 +42,13 @@ def square_of(fact: Step, desk: Desk) -> Step | None:
     return Step("combine", shows, (call("*", _TWO, a), ONE), (fact, excess), reason="squared")
 
 
-def root_of(a: Expr, b: Expr, squares: Step) -> Step:
-    """a <= b, from a^2 <= b^2, where b >= 0."""
-    return replace(law("squares", squares, a=a, b=b).step, reason="square both sides")
+def distance(fact: Step) -> Step:
+    """Vectors that differ are some way apart. Any other fact stays as it is."""
+    u, v = fact.shows.left, fact.shows.right
+    if u.kind is not Kind.VECTOR or fact.shows.relation != "!=":
+        return fact
+    absurd = Step("absurd", FALSE, needs=(fact, Step("law", relate(u, "=", v), (u, v), name="no-distance")))
+    return Step("contradiction", relate(ZERO, "<", squared(norm(call("-", u, v)))), needs=(absurd,))
 
 
 def signs(forms: Iterable[Form], desk: Desk) -> Iterator[Step]:
@@ -62,16 +63,19 @@ def signs(forms: Iterable[Form], desk: Desk) -> Iterator[Step]:
                     yield step
 
 
+def geometry(chosen: list[int], desk: Desk) -> Iterator[Step]:
+    """Cauchy-Schwarz and the triangle inequality, among these lengths and those that are taken for constants."""
+    reader = desk.reader
+    unknown = [v for k in chosen if (v := reader.lengths[k].of)]
+    vectors = [*unknown, *(v for v in reader.directions.values() if v not in unknown)]
+    yield from (step for u, v in combinations(vectors, 2) for step in schwarz(u, v, reader))
+    yield from _triangles(vectors, desk)
+
+
 def between(chosen: list[int], facts: Iterable[Step], desk: Desk) -> Iterator[Step]:
     """The products of these lengths with each other, and with the facts that are linear in them."""
     reader = desk.reader
-    vectors = {k: v for k in chosen if (v := reader.lengths[k].of)}
-    for u, v in combinations(vectors.values(), 2):
-        for sign in (UNIT, -UNIT):
-            a, b = reader.written_vector(u), reader.written_vector(combined([(sign, v)]))
-            link = relate(Call("dot", (a, b)), "<=", call("*", norm(a), norm(b)))
-            yield Step("law", link, (a, b), name="inner-product", reason="Cauchy-Schwarz")
-    yield from _triangles(list(vectors.values()), desk)
+    yield from geometry(chosen, desk)
     for fact in facts:
         form = reader.gap(link := fact.shows)
         if is_linear(form, reader) and set(lengths_in([form], reader)) <= set(chosen):
@@ -82,12 +86,22 @@ def between(chosen: list[int], facts: Iterable[Step], desk: Desk) -> Iterator[St
 
 
 def _triangles(vectors: list[Vector], desk: Desk) -> Iterator[Step]:
-    reader = desk.reader
     for w, (u, v) in product(vectors, combinations(vectors, 2)):
         if w is not u and w is not v and (weights := _in_terms_of(w, u, v)):
-            a, b = (reader.written_vector(combined([pair])) for pair in zip(weights, (u, v), strict=True))
-            link = relate(norm(call("+", a, b)), "<=", call("+", norm(a), norm(b)))
-            yield Step("law", link, (a, b), name="triangle-inequality", reason="the triangle inequality")
+            yield triangle(combined([(weights[0], u)]), combined([(weights[1], v)]), desk.reader)
+
+
+def triangle(u: Vector, v: Vector, reader: Reader) -> Step:
+    a, b = reader.written_vector(u), reader.written_vector(v)
+    link = relate(norm(call("+", a, b)), "<=", call("+", norm(a), norm(b)))
+    return Step("law", link, (a, b), name="triangle-inequality", reason="the triangle inequality")
+
+
+def schwarz(u: Vector, v: Vector, reader: Reader) -> Iterator[Step]:
+    for sign in (UNIT, -UNIT):
+        a, b = reader.written_vector(u), reader.written_vector(combined([(sign, v)]))
+        link = relate(Call("dot", (a, b)), "<=", call("*", norm(a), norm(b)))
+        yield Step("law", link, (a, b), name="inner-product", reason="Cauchy-Schwarz")
 
 
 def _in_terms_of(w: Vector, u: Vector, v: Vector) -> tuple[Coefficient, Coefficient] | None:
@@ -97,16 +111,3 @@ def _in_terms_of(w: Vector, u: Vector, v: Vector) -> tuple[Coefficient, Coeffici
             s, t = (x * d - y * c) / determinant, (a * y - b * x) / determinant
             return (s, t) if s and t and combined([(s, u), (t, v)]) == w else None
     return None
-
-
-def sides(link: Link, desk: Desk) -> tuple[Expr, Expr] | None:
-    """a and b, where the link says a <= b, and a is a sum of lengths. As written, if they are so written."""
-    reader = desk.reader
-    if not is_linear(gap := reader.gap(link), reader):
-        return None
-    taken = {m: -c for m, c in gap.items() if m and m[0][1] in reader.lengths and desk.sign(reader.written(c)) < 0}
-    if not taken:
-        return None
-    if reader.form(link.smaller) == taken:
-        return link.smaller, link.larger
-    return reader.written_form(taken), reader.written_form({m: c for m, c in gap.items() if m not in taken})

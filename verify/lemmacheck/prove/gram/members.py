@@ -7,6 +7,7 @@ from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Element, Expr, Kind, Name, Range, call, element
 from lemmacheck.prove.gram.engine.ratios import combined
 from lemmacheck.prove.gram.equations import congruence
+from lemmacheck.prove.gram.means import member
 from lemmacheck.prove.gram.properties import Properties, has
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.steps import Step
@@ -41,12 +42,14 @@ class Members:
             point = step.shows.left.children[0]
             self._points.setdefault(self._desk.reader.value(point), point)
 
-    def admit(self, point: Expr, by_induction: bool = True) -> Step | None:
+    def admit(self, point: Expr) -> Step | None:
         """It is one of them, or lies between two, or is an element of a sequence that never leaves the set."""
         key, link = self._desk.reader.value(point), has("in", point, self._set)
         if key not in self._points:
             self._add(self._between(point))
-        if key not in self._points and isinstance(point, Element) and by_induction:
+        if key not in self._points:
+            self._add(member(point, self._set, self._desk.show))
+        if key not in self._points and isinstance(point, Element):
             self._add(self._element(point))
         if (other := self._points.get(key)) is None:
             return None

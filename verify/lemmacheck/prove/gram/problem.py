@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Kind
-from lemmacheck.prove.gram import lengths
+from lemmacheck.language.tree import Call, Kind
+from lemmacheck.prove.gram import lengths, means
 from lemmacheck.prove.gram.desk import Desk
 from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Row, cells, minus
 from lemmacheck.prove.gram.engine.ratios import UNIT, combined, constants_of
@@ -16,11 +16,12 @@ from lemmacheck.prove.gram.instances import Instances, Tier
 from lemmacheck.prove.gram.properties import Properties
 from lemmacheck.prove.gram.sampling import Bound, region
 from lemmacheck.prove.gram.spelling import ORIGIN, norm, squared
+from lemmacheck.prove.gram.summing import summed_laws
 from lemmacheck.prove.gram.writing import Writer, by_cases, combination, in_case
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import relate
 
-MAX_TRIED = 4  # certificates from one pool whose signs stay unproved
+MAX_TRIED = 3  # certificates from one pool
 MAX_VECTORS = 26
 READING = 250  # the work of making and reading one fact
 
@@ -32,25 +33,28 @@ class Problem:
         self.desk, self._reader = desk, desk.reader
         self._properties = Properties(desk)
         self._instances = Instances(self._properties)
-        self._given = [*desk.facts, *self._properties.of_constants()]
+        self._given = [*map(lengths.distance, desk.facts), *self._properties.of_constants()]
         self._tried: set[tuple[object, ...]] = set()
 
-    def prove(self, link: Link, furthest: Tier) -> Step | None:
+    def prove(self, link: Link) -> Step | None:
         """A certificate that needs cases waits until the simpler pools have been seen."""
-        waiting: list[Writer] = []
+        waiting, furthest = list[Writer](), Tier.TEXTBOOK if self.desk.goal.aside > 1 else Tier.FURTHER
         for tier in list(Tier)[: furthest + 1]:
             for facts, chosen in self._pools(link, tier):
+                writers = []
                 for writer in self._writers(link, facts, chosen):
-                    if writer.parting() or writer.doubtful_divisors():
-                        waiting.append(writer)
-                        break
-                    return writer.step(link)
+                    if not (writer.parting() or writer.doubtful_divisors()):
+                        return writer.step(link)
+                    writers.append(writer)
+                waiting += sorted(writers, key=lambda each: (bool(each.parting()), len(each.doubtful_divisors())))[:1]
             while waiting and tier:
                 if step := self._by_cases(link, waiting.pop(0), tier >= min(furthest, Tier.SHARP)):
                     return step
         return None
 
     def _by_cases(self, link: Link, writer: Writer, may_part: bool) -> Step | None:
+        if any(isinstance(node, Call) and node.function in ("abs", "min", "max") for node in self._reader.constants):
+            return None  # their own cases are simpler, and are taken elsewhere
         if relation := writer.parting():
             first = in_case(self.desk, link, relation) if may_part else None
             second = first and in_case(self.desk, link, relate(relation.left, "<"))
@@ -99,6 +103,8 @@ class Problem:
     def _pools(self, link: Link, tier: Tier) -> Iterator[tuple[list[Step], list[int]]]:
         """First with each length as a mere unknown, and then with their products."""
         reader, facts = self._reader, self.facts(tier)
+        if tier is Tier.FURTHER and not self.desk.goal.aside:
+            facts += [*means.norms(link, self.desk.show), *summed_laws(link, self.desk)]
         forms = [reader.gap(each) for each in (link, *(fact.shows for fact in facts))]
         facts += lengths.signs(forms, self.desk)
         yield facts, []
@@ -124,9 +130,9 @@ class Problem:
             return
         if (space := self._region(every, bounds)) is None:
             return
-        for count, certificate in enumerate(certificates(goal, rows, space, self.desk.charge)):
+        for count, certificate in enumerate(certificates(goal, rows, space, self.desk.charge), 1):
             writer = Writer(certificate, steps, space, self.desk)
-            if writer.parting() or writer.has_signs():
+            if writer.parting() or (writer.has_simple_divisors() and writer.has_signs()):
                 yield writer
             if count >= MAX_TRIED:
                 return
@@ -140,18 +146,27 @@ class Problem:
             if form.keys() - {()}:
                 row = Row(form, not fact.shows.is_inequality, _COSTS.get(fact.name, 1.0 if fact.rule == "law" else 0.8))
                 found.setdefault((frozenset(form.items()), row.is_equation), (row, fact))
+                bounds += self._implied(fact.shows)
             elif form and fact.shows.is_inequality:
                 bounds.append(Bound(form[()], fact.shows.relation in ("<", ">")))
         identities = [minus({((NUMBER, k),) * 2: UNIT}, reader.lengths[k].square) for k in chosen]
         used = _constants([goal, *forms])
-        identities += [tie for k, tie in reader.ties.items() if k in used]
+        for k in sorted(reader.ties, reverse=True):
+            if k in used:
+                identities.append(reader.ties[k])
+                used |= _constants(identities[-1:])
         found |= {k: (Row(form, True, 0.1), None) for k, form in enumerate(identities)}
         kept = _useful(goal, list(found.values()))
         return [row for row, _ in kept], [step for _, step in kept], bounds
 
+    def _implied(self, link: Link) -> list[Bound]:
+        """A constant that bounds a norm is not negative."""
+        larger = self._reader.form(link.larger)
+        return [Bound(larger[()], False)] if larger.keys() == {()} and self.desk.sign(link.smaller) > 0 else []
+
     def _region(self, forms: list[Form], bounds: list[Bound]) -> Region | None:
         wanted, reader = frozenset(_constants(forms)), self._reader
-        key = "region", wanted, tuple(bounds), tuple(reader.constants), self.desk.goal.scope
+        key = "region", wanted, tuple(dict.fromkeys(bounds)), tuple(reader.constants), self.desk.goal.scope
         self.desk.charge(10_000 if wanted else 0)
         return self.desk.attempt.once(key, partial(region, wanted, bounds, reader))
 

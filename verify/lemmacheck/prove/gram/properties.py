@@ -7,6 +7,7 @@ from functools import lru_cache
 from lemmacheck.language.statement import TRUE, Link
 from lemmacheck.language.tree import APPLY, Call, Element, Expr, Kind, Lambda, Name, call, substitute, walk
 from lemmacheck.prove.gram.desk import Desk
+from lemmacheck.prove.gram.engine.forms import along
 from lemmacheck.prove.gram.spelling import without_zeros
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import map_sides, relate
@@ -40,12 +41,34 @@ class Properties:
             for values in list(self.matches(law)):
                 if law != "smooth-curvature" or not self.of("convex", values["f"]):
                     self._learn(self.instance(law, values))
-        for found in self.of("minimises"):
-            for f, h in self.summands(found.args[1]):
-                for a, b in ((a, b) for a in self.of("strongly_convex", f) for b in self.of("strongly_convex", h)):
-                    step = self.instance("sum-curvature", {"f": f, "h": h, "mu": a.args[1], "nu": b.args[1]})
-                    modulus = without_zeros(call("+", a.args[1], b.args[1]))
-                    self._learn(step and replace(step, shows=has("strongly_convex", found.args[1], modulus)))
+        subjects = [*(each.args[1] for each in self.of("minimises")), *desk.goal.link.left.children[:1]]
+        for f in (*subjects, *(term.args[0] for term in desk.calls("prox"))):
+            if isinstance(f, Lambda) and f.kind is Kind.FUNCTION and (step := self._curvature(f)):
+                self._learn(step)
+                self._learn(self.instance("curvature-convex", {"f": f, "mu": step.shows.left.children[1]}))
+
+    def _curvature(self, f: Lambda) -> Step | None:
+        """Of a quadratic plus multiples of functions whose curvatures are known."""
+        reader = self.desk.reader
+        form, (u,) = dict(reader.form(f.at(ANYWHERE))), reader.vector(ANYWHERE)
+        parts = []
+        for h, fact in {fact.args[0]: fact for fact in reversed(self.of("strongly_convex"))}.items():
+            for monomial in () if isinstance(h, Lambda) else form.keys() & reader.form(applied(h, ANYWHERE)).keys():
+                parts.append({"h": h, "c": reader.written(form.pop(monomial)), "nu": fact.args[1]})
+        a, g, rest = along(form, u)
+        quadratic = {"a": reader.written(a), "g": reader.written_vector(g), "c": reader.written_form(rest)}
+        if any(ANYWHERE.name in value.free for value in quadratic.values()):
+            return None
+        step = self.instance("quadratic-curvature", quadratic)
+        for part in parts:
+            if step:
+                self._learn(step)
+                so_far, mu = step.shows.left.children
+                step = self.instance("sum-curvature", {"f": so_far, "mu": mu, **part})
+        if not step:
+            return None
+        modulus = reader.written(reader.coefficient(step.shows.left.children[1]))
+        return replace(step, shows=has("strongly_convex", f, modulus), reason="curvatures add up")
 
     def _is_plain(self, f: Expr) -> bool:
         """A declared function is differentiable unless it is given as convex."""

@@ -5,6 +5,7 @@ g/norm(g): it is *promoted*, and an identity ties it to the inner products.
 """
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import reduce
 from math import prod
 from typing import NamedTuple
@@ -12,12 +13,25 @@ from typing import NamedTuple
 from flint import fmpq
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import APPLY, Call, Element, Expr, Kind, Lambda, Number, Reduce, call, number, walk
+from lemmacheck.language.tree import (
+    APPLY,
+    Call,
+    Element,
+    Expr,
+    Kind,
+    Lambda,
+    Number,
+    Reduce,
+    call,
+    map_children,
+    number,
+    walk,
+)
 from lemmacheck.prove.gram.engine import ratios
 from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector, dot, minus, times
 from lemmacheck.prove.gram.engine.ratios import UNIT, Coefficient, TooLarge, combined, factors
 from lemmacheck.prove.gram.spelling import Atoms, norm
-from lemmacheck.prove.terms import MAX_EXPONENT, constant, is_expectation
+from lemmacheck.prove.terms import MAX_EXPONENT, ONE, constant, is_expectation
 
 _SIGNS = {"+": (1, 1), "-": (1, -1), "neg": (-1,)}
 
@@ -37,6 +51,7 @@ class Reader(Atoms):
         self._normal, self.sign = normal, sign
         self.lengths: dict[int, Length] = {}
         self.ties: dict[int, Form] = {}  # for each promoted constant, a form that is identically 0
+        self.directions: dict[Hashable, Vector] = {}  # the vectors whose lengths are promoted
         self.values: dict[Hashable, Expr] = {}  # atoms that are to be read as something else
         self.roots: dict[int, Coefficient] = {}  # of each constant that is a square root, its square
         self.version = 0
@@ -168,7 +183,10 @@ class Reader(Atoms):
             case Call("norm", (v,)) if v.kind is Kind.VECTOR:
                 scale, direction = self._direction(self.vector(v))
                 square, spelled = dot(direction, direction), norm(self.written_vector(direction))
-                return scale and scale * self._promoted(("length", _frozen(square)), spelled, square, 2)
+                if not direction:
+                    return fmpq(0)
+                self.directions[key := ("length", _frozen(square))] = direction
+                return scale * self._promoted(key, spelled, square, 2)
             case Call("dot", (u, v)):
                 if self.vector(u) == self.vector(v):
                     return read(norm(u)) ** 2
@@ -239,7 +257,33 @@ class Reader(Atoms):
                 pass
             case _ if not (isinstance(node, Call) and node.function in ("abs", "min", "max")) or has_vectors(node):
                 return node
-        return node if node in walk(normal := self._normal(node)) else normal
+        return node if node in walk(normal := _folded(self._normal(node))) else normal
+
+
+def _folded(node: Expr) -> Expr:
+    """The normal form takes a sum out of an inner product. Here it has to be a vector."""
+    if not has_vectors(node) or is_expectation(node):
+        return node
+    node = map_children(node, _folded)
+    if isinstance(node, Reduce) and node.function == "sum":
+        weight, core = weighted(node.body)
+        if isinstance(core, Call) and core.function == "dot":
+            for u, v in (core.args, core.args[::-1]):
+                if node.over.index not in v.free:
+                    return Call("dot", (replace(node, body=u if weight == ONE else call("*", weight, u)), v))
+    return node
+
+
+def weighted(node: Expr) -> tuple[Expr, Expr]:
+    """A number, and the factor with vectors in it that it multiplies."""
+    match node:
+        case Call("*", (a, b)) if a.kind.is_scalar and (b.kind is Kind.VECTOR or not has_vectors(a)):
+            weight, core = weighted(b)
+            return a if weight == ONE else call("*", a, weight), core
+        case Call("*" | "/" as sign, (a, b)) if b.kind.is_scalar and (a.kind is Kind.VECTOR or not has_vectors(b)):
+            weight, core = weighted(a)
+            return call(sign, weight, b), core
+    return ONE, node
 
 
 def has_vectors(node: Expr) -> bool:

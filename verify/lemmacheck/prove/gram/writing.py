@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Expr, call
+from lemmacheck.language.tree import Call, Expr, call
 from lemmacheck.prove.gram.desk import Desk
 from lemmacheck.prove.gram.engine.forms import NUMBER, ONE, Certificate, Form, Square
-from lemmacheck.prove.gram.engine.ratios import UNIT, Coefficient, Ratio, combined, factors
+from lemmacheck.prove.gram.engine.ratios import UNIT, Coefficient, Ratio, combined, constants_of, factors, place
 from lemmacheck.prove.gram.engine.region import Region
+from lemmacheck.prove.gram.reading import has_vectors
 from lemmacheck.prove.gram.spelling import norm, squared
+from lemmacheck.prove.kernel import Reach
 from lemmacheck.prove.steps import Step, as_truth, supposing
 from lemmacheck.prove.terms import ONE as NUMBER_ONE
 from lemmacheck.prove.terms import ZERO, relate
@@ -54,15 +57,28 @@ class Writer:
                 return False
         return True
 
-    def doubtful_divisors(self) -> list[Expr]:
+    @cached_property
+    def _divisors(self) -> dict[Ratio, Link]:
         values = [
             *self._signed,
             *(value for value, _ in self._used),
             *(c for s in self._squares for c in s.of.values()),
         ]
-        divisors = dict.fromkeys(p for value in values for p, k in factors(value)[1] if k < 0)
-        goals = (relate(ZERO, "<" if self._region.sign(p) else "!=", self._upright(p)) for p in divisors)
-        return [goal.right for goal in goals if not self._show(goal)]
+        divisors = (p for value in values for p, k in factors(value)[1] if k < 0)
+        return {p: relate(ZERO, "<" if self._region.sign(p) else "!=", self._upright(p)) for p in divisors}
+
+    def doubtful_divisors(self) -> list[Expr]:
+        return [goal.right for goal in self._divisors.values() if not self._show(goal)]
+
+    def has_simple_divisors(self) -> bool:
+        """Where one is 0, that must remove a constant, or the case would be no easier."""
+        constants = self._desk.reader.constants
+
+        def is_linear(p: Ratio) -> bool:
+            plain = (k for k in constants_of(p) if has_vectors(constants[k]) or not isinstance(constants[k], Call))
+            return len(p.top) == 1 or any(p.top.degrees()[place(k)] == 1 for k in plain)
+
+        return all(is_linear(p) or self._show(goal) for p, goal in self._divisors.items())
 
     def step(self, link: Link) -> Step:
         parts = [(self._written(value), _times(fact, self._written(value))) for value, fact in self._used]
@@ -102,9 +118,10 @@ def by_cases(relation: Link, holds: Step, fails: Step) -> Step:
 
 def in_case(desk: Desk, link: Link, *relations: Link) -> Step | None:
     goal = desk.goal
-    if goal.after.count(CASE) >= MAX_CASES:
+    if goal.after.count(CASE) >= MAX_CASES or relations[-1] in goal.scope.links:
         return None
-    return desk.attempt.show(goal.then(link, goal.scope.assume("this case", *relations), by=CASE))
+    case = goal.then(link, goal.scope.assume("this case", *relations), by=CASE)
+    return desk.attempt.show(replace(case, reach=Reach.NEAR))
 
 
 def _gap(link: Link) -> Expr:

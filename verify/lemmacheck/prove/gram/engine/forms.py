@@ -56,6 +56,13 @@ def times(p: Form, q: Form) -> Form:
     return combined((a, {tuple(sorted(m + n)): b for n, b in q.items()}) for m, a in p.items())
 
 
+def along(form: Form, u: int) -> tuple[Coefficient, Vector, Form]:
+    """a, g and c, where the form is a*dot(u, u) + dot(g, u) + c."""
+    own = {m: sum(m[0]) - u for m in form if len(m) == 1 and m[0][0] != NUMBER and u in m[0]}
+    slope = {other: form[m] for m, other in own.items()}
+    return slope.pop(u, 0 * UNIT), slope, {m: c for m, c in form.items() if m not in own}
+
+
 def cells(forms: Iterable[Form]) -> dict[Monomial, Cell | None]:
     """Where each monomial stands in a symmetric matrix. One that has no place there has to cancel."""
     monomials = dict.fromkeys(monomial for form in forms for monomial in form)

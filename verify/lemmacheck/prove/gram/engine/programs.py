@@ -36,6 +36,9 @@ class Programs:
     def __init__(self, pencil: Pencil, charge: Charge) -> None:
         self.pencil, self.region, self._charge = pencil, pencil.region, charge
         self._columns = {k: column for column, k in enumerate((*pencil.free, FIXED))}
+        # A multiplier of either sign is the difference of two unknowns.
+        loose, same = [k not in pencil.signed for k in pencil.free], np.eye(len(pencil.free))
+        self._split = np.hstack([same, -same[:, loose]])
         self._scaled: dict[int, Scaled] = {}
 
     @cached_property
@@ -69,19 +72,16 @@ class Programs:
 
     def least(self, sample: int, costs: Array, size: Array = 0.0) -> Array | None:
         """The scaled multipliers x that minimise costs.x + size.|x|, if any serve."""
-        count, scaled = len(costs), self.at(sample)
-        loose = [column for column, k in enumerate(self.pencil.free) if k not in self.pencil.signed]
-        split = np.hstack([np.eye(count), -np.eye(count)[:, loose]])
-        x = self._solve(scaled, split, costs @ split + (size * np.ones(count)) @ abs(split), bool(costs.any()), 0)
-        return None if x is None or x[-1] > SHORTFALL else split @ x[:-1]
+        whole = costs @ self._split + (size * np.ones(len(costs))) @ abs(self._split)
+        x = self._solve(self.at(sample), whole, bool(costs.any()), 0)
+        if x is not None and SHORTFALL < x[-1] < 1e3 * SHORTFALL:  # the price may have been too low
+            x = self._solve(self.at(sample), whole / 300, bool(costs.any()), 0)
+        return None if x is None or x[-1] > SHORTFALL else self._split @ x[:-1]
 
     def centre(self, sample: int) -> tuple[Array, float] | None:
         """Scaled multipliers at which the matrix has its highest rank, and its least eigenvalue there."""
-        count = len(self.pencil.free)
-        loose = [column for column, k in enumerate(self.pencil.free) if k not in self.pencil.signed]
-        split = np.hstack([np.eye(count), -np.eye(count)[:, loose]])
-        x = self._solve(self.at(sample), split, np.zeros(split.shape[1]), True, 0.01)
-        return None if x is None or x[-1] > SHORTFALL else (split @ x[:-1], -x[-1])
+        x = self._solve(self.at(sample), np.zeros(self._split.shape[1]), True, 0.01)
+        return None if x is None or x[-1] > SHORTFALL else (self._split @ x[:-1], -x[-1])
 
     def interval(self, affine: Affine, sample: int) -> tuple[float, float] | None:
         """The values that it takes where the multipliers serve."""
@@ -94,9 +94,9 @@ class Programs:
         noise = 3e-4 * max(abs(lo), 1e-2 * float(np.linalg.norm(slope)))
         return lo - noise, hi + max(noise, 3e-4 * abs(hi))
 
-    def _solve(self, scaled: Scaled, split: Array, costs: Array, is_bounded: bool, margin: float) -> Array | None:
-        """The unknowns are at least 0, and `split` makes the multipliers of them. The last is the shortfall."""
-        count = split.shape[1]
+    def _solve(self, scaled: Scaled, costs: Array, is_bounded: bool, margin: float) -> Array | None:
+        """The unknowns are at least 0, but for the last, the shortfall, which may go down to -margin."""
+        split, count = self._split, len(costs)
 
         def widened(rows: Array, shortfall: Array = 0.0) -> Array:
             return np.column_stack([rows[:, :-1] @ split, shortfall * np.ones(len(rows)), rows[:, -1]])
@@ -150,4 +150,4 @@ def _minimiser(costs: Array, rows: Array, cones: list[object]) -> Array | None:
     found = clarabel.DefaultSolver(
         nothing, costs / 1e2, csc_matrix(-rows[:, :-1]), rows[:, -1], cones, settings
     ).solve()
-    return None if "Infeasible" in str(found.status) or not found.r_prim < 1e-6 else np.array(found.x)
+    return None if "Infeasible" in str(found.status) or not found.r_prim < 2e-5 else np.array(found.x)
