@@ -94,14 +94,14 @@ BY_METHOD = {
         claim("exp(x) >= 1 + x + x^2/2", "x >= 0"),
         claim("cos(x) >= 1 - x^2/2"),
         claim("sin(x) <= x - x^3/6 + x^5/120", "x >= 0"),
-        claim("log(1 + exp(x)) - log(1 + exp(-x)) = x"),
+        claim("atan(x) + atan(1/x) = pi/2", "x > 0"),
         claim("log(x) >= 2*(x - 1)/(x + 1)", "x >= 1"),
-        claim("log(1 + 1/x) > 2/(2*x + 1)", "x > 0"),
     ],
     "bisection": [
         claim("sin(x) + cos(2*x) <= 1.126", "0 <= x <= 7"),
         claim("sin(x*y) + cos(x) < 1.95 + y/10", "0 <= x <= 2", "0 <= y <= 1"),
         claim("log(1 + x) >= x - x^2", "x >= -0.68"),
+        claim("log(1 + 1/x) > 2/(2*x + 1)", "x > 0"),
     ],
     "Cauchy-Schwarz": [claim("sum(i=1..n, a[i]*b[i])^2 <= sum(i=1..n, a[i]^2)*sum(i=1..n, b[i]^2)")],
 }
@@ -253,6 +253,7 @@ FALSE += [  # a term that is an integer under a range, and none outside it
 ]
 INEQUALITIES += [
     claim("x^0 >= 1"),
+    claim("log(1 + exp(x)) - log(1 + exp(-x)) = x"),
     claim("x^y >= 0", "x >= 0", "y >= 0"),
     claim("x^n <= 1", "0 <= x <= 1", "n >= 0"),
     claim("sum(j=0..n, x^j)*(1 - x) <= 1 - x^(n + 1)", "0 <= x < 1", "n >= 0"),

@@ -19,12 +19,12 @@ from pathlib import Path
 import pytest
 
 from lemmacheck.language.claim import Context, Draft, check
-from lemmacheck.language.kinds import Kinds
+from lemmacheck.language.kinds import INFINITY, Kinds
 from lemmacheck.language.names import Names
 from lemmacheck.language.parser import as_expression, parse_expression, parse_formula
 from lemmacheck.language.scope import Sequence
 from lemmacheck.language.statement import DIM, Statement
-from lemmacheck.language.tree import Kind, Lambda, Name
+from lemmacheck.language.tree import Call, Kind, Lambda, Name
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.trusted.replay.replay import Replay
 from lemmacheck.trusted.replay.steps import Derivation, Step
@@ -93,6 +93,8 @@ def _names(claim):
 
 
 def _term(text, names):
+    if text == "inf":
+        return INFINITY
     if function := re.fullmatch(r"(\w+) -> (.*)", text):
         parameter, inside = names.bind(function[1], NEW[function[1]])
         return Lambda(parameter, _term(function[2], inside))
@@ -107,7 +109,10 @@ def _steps(lines, names):
         head, rest = lines[start].split(": ", 1)
         rule, _, name = (head, "", "") if head == "every run" else head.partition(" ")
         shows, _, terms = rest.partition(" @ ")
-        link = stated(typed(names.check(as_expression(parse_formula(shows)))))
+        if total := re.fullmatch(r"converges\((.*)\)", shows):
+            link = stated(typed(Call("converges", (_term(total[1], names),), kind=Kind.TRUTH)))
+        else:
+            link = stated(typed(names.check(as_expression(parse_formula(shows)))))
         needs = _steps([line[2:] for line in lines[start + 1 : end]], names)
         yield Step(rule, link, tuple(_term(each, names) for each in terms.split("; ") if each), tuple(needs), name)
 

@@ -1,5 +1,6 @@
 """Every method and rule that the prover uses. Methods are tried in this order, so the cheap ones come first."""
 
+from lemmacheck.prove.analysis import method as analysis
 from lemmacheck.prove.chance import runs
 from lemmacheck.prove.kernel import Toolbox
 from lemmacheck.prove.methods import arithmetic, gram, identity, induction, logic, reshape, termwise
@@ -15,6 +16,7 @@ TOOLBOX = Toolbox(
         termwise.termwise,
         reshape.logarithms,
         arithmetic.linear,
+        analysis.elementary,
         gram.inner_products,
         reshape.common_factor,
         reshape.squares,
@@ -27,6 +29,7 @@ TOOLBOX = Toolbox(
         arithmetic.summing,
         induction.induction,
         logic.cases,
+        analysis.in_general,
         gram.constants,
     ),
     others=(logic.arbitrary_index, logic.evident, gram.inner_products),

@@ -9,7 +9,7 @@ from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, call, number
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.powers import is_modest
-from lemmacheck.prove.enclosure import enclose, ends
+from lemmacheck.prove.analysis.bisection import enclosure
 from lemmacheck.prove.kernel import Site
 from lemmacheck.prove.laws import law, laws
 from lemmacheck.prove.scope import Fact
@@ -47,7 +47,7 @@ def bounds(term: Expr, _site: Site) -> Iterator[Fact]:
 
 
 def digits(term: Expr, _site: Site) -> Iterator[Fact]:
-    if not term.free and (value := enclose(term, {})) is not None and (found := ends(value)):
+    if not term.free and (found := enclosure(term)):
         scale = 10**DIGITS
         for relation, end in ((">=", floor(found[0] * scale)), ("<=", ceil(found[1] * scale))):
             yield Fact(Step("boxes", relate(term, relation, number(Fraction(end, scale))), reason="by Arb"))

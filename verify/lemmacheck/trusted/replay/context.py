@@ -192,7 +192,8 @@ def _with(scope: Scope, piece: Piece, signs: dict[str, list[str]], last: Term | 
 def unfold(scope: Scope, goal: Term, step: Step) -> Demands:
     """The first need proves the goal, with normal forms that know the signs here, and write out what the others define.
 
-    Each of those is `name = body`, or says as much of every element of a family, on every run.
+    Each of those is `name = body`, or says as much of every element of a family, on every run. Normal forms that
+    know the signs of a wider scope are kept, which saves work, unless the step has a name.
     """
     yield from shown(scope.every_run, step.needs[1:])
     definitions = dict(scope.ring.definitions)
@@ -203,7 +204,7 @@ def unfold(scope: Scope, goal: Term, step: Step) -> Demands:
     for _ in definitions:
         reach = {defined: free.union(*(reach.get(each, ()) for each in free)) for defined, free in reach.items()}
     require(not any(defined in free for defined, free in reach.items()), "the definitions go round in a circle")
-    if not (scope.ring.knows_signs and definitions == scope.ring.definitions):
+    if step.name or not (scope.ring.knows_signs and definitions == scope.ring.definitions):
         home = next(
             s
             for s in _ancestors(scope)

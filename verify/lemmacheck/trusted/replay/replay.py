@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from lemmacheck.language.statement import Link, Statement
-from lemmacheck.trusted.replay import citing, context, rules, words
+from lemmacheck.trusted.replay import calculus, citing, context, rules, words
 from lemmacheck.trusted.replay.powers import Opaque
 from lemmacheck.trusted.replay.scope import Demands, Grants, HasValue, Holds, Rests, Scope, surface
 from lemmacheck.trusted.replay.signs import domains, is_evident, is_numeric, is_same
@@ -36,6 +36,12 @@ RULES: dict[str, Rule] = {
     "attained": rules.attained,
     "unfold": context.unfold,
     "differentiable": citing.differentiable,
+    "boxes": calculus.boxes,
+    "slope": calculus.slope,
+    "integrable": calculus.integrable,
+    "antiderivative": calculus.antiderivative,
+    "tail": calculus.tail,
+    "limit": calculus.limit,
     "solver": words.solver,
 }
 CITING = ("law", "premise", "fact")

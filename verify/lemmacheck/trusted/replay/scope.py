@@ -106,7 +106,7 @@ def surface(term: Term) -> Iterator[Term]:
     seen, waiting = {term}, [term]
     while waiting:
         yield (part := waiting.pop())
-        inner = () if part.op in ("λ", "integral") else part.args[:1] if part.op == "if" else part.args
+        inner = () if part.op in ("λ", "integral", "converges") else part.args[:1] if part.op == "if" else part.args
         waiting += (new := [a for a in inner if a not in seen and a.op != "λ"])
         seen.update(new)
 

@@ -40,6 +40,10 @@ def value(scope: Scope, term: Term) -> Demands:
             return
         case "λ", _ if term.datum is Kind.VECTOR and sort(term.args[0]) in "nv" and has_own_vectors(scope):
             yield HasValue(*scope.enter(term))
+        case "integral" | "series", _ if term.kind is Kind.REAL:
+            yield Holds(scope, make("converges", term, kind=Kind.TRUTH))
+        case "converges", (total,) if total.op in ("integral", "series") and term.kind is Kind.TRUTH:
+            yield from _terms(scope, total)
         case "if", (condition, a, b):
             yield HasValue(scope, condition)
             yield HasValue(scope.assume(condition), a)
@@ -116,6 +120,16 @@ def whole(scope: Scope, term: Term) -> Demands:
     yield HasValue(scope, term)
     if not _is_whole(scope, term):
         yield Holds(scope, make("=", make("floor", term), term))
+
+
+def _terms(scope: Scope, total: Term) -> Demands:
+    """What is integrated or summed has a value all over the range, which runs upwards."""
+    (lo, *hi, f), kind = total.args, Kind.INT if total.op == "series" else Kind.REAL
+    _require(f.datum is kind and sort(opened(f, x := scope.new(kind))) == "n" and len(hi) == (kind is Kind.REAL))
+    ends = [end for end in hi if end is not make("inf")]
+    yield from whole(scope, lo) if kind is Kind.INT else [HasValue(scope, lo)]
+    yield from (Holds(scope, make("<=", lo, end)) for end in ends)
+    yield HasValue(scope.fix(x).assume(make("<=", lo, x), *(make("<=", x, end) for end in ends)), opened(f, x))
 
 
 def has_own_vectors(scope: Scope) -> bool:

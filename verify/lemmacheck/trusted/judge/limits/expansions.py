@@ -57,13 +57,18 @@ class Expansions(Wide):
         super().__init__(base, own, self._larger)
         self._is_sum, self._start = is_sum, arb(monomials.LEAST_START)
 
-    def total(self, compute: Callable[[Expansion], Any], start: Real) -> arb:
-        """The integral or the sum, from the start on, of what is computed from t."""
+    def variable(self, start: Real) -> Expansion:
+        """t itself. What follows holds from this start on."""
         if not start >= monomials.LEAST_START:
             raise Unsettled("it is too early to bound the rest")
         self._start = arb(start)
+        return Expansion(((ONE, monomial(ONE)),))
+
+    def total(self, compute: Callable[[Expansion], Any], start: Real) -> arb:
+        """The integral or the sum, from the start on, of what is computed from t."""
+        t = self.variable(start)
         try:
-            function = compute(Expansion(((ONE, monomial(ONE)),)))
+            function = compute(t)
         except Undefined as fault:  # it may rest on a single choice from a ball
             raise Unsettled(*fault.args) from None
         with suppress(Unsettled):

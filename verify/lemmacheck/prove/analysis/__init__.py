@@ -1,0 +1,1 @@
+"""Inequalities between elementary functions of a few numbers, by derivatives and interval arithmetic."""

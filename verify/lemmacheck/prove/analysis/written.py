@@ -1,0 +1,120 @@
+"""From an expression as it is written to its simplified form, past the points at which that would be wrong."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from lemmacheck.language.tree import Call, Expr, Kind, Name, call, number, substitute, walk
+from lemmacheck.prove.analysis.quotients import is_power, over, quotient, simplified
+from lemmacheck.prove.analysis.region import FEWEST, Positive, solved
+from lemmacheck.prove.analysis.solving import negative, unfolded
+from lemmacheck.prove.analysis.task import Task, quiet
+from lemmacheck.prove.steps import Step, as_truth, replaced
+from lemmacheck.prove.terms import ONE, ZERO, constant, relate
+from lemmacheck.typeset.text import text
+
+MAX_EDGES = 8
+PI = call("pi")
+
+
+def as_written(task: Task) -> Step | None:
+    if len(task.region) < FEWEST:
+        return task.place.ask(task.link)
+    for x, point in _equations(task):
+        return at_point(task, x, point)
+    calls = sorted((node for node in walk(task.f) if isinstance(node, Call)), key=lambda node: node.size)
+    for node in calls:
+        if node.function == "^" and is_power(node) and simplified(node.args[0]) == ZERO:
+            return _power_of_zero(task, node)
+        if found := _special_value(node):
+            value, law, terms = found
+            return _put(task, node, value, Step("law", relate(task.place.term(node), "=", value), terms, name=law))
+    bases = [simplified(node.args[0]) for node in calls if node.function == "^" and is_power(node)]
+    for base in bases:
+        if task.region.sign(base) != 1:
+            return None
+        if not task.region.is_nonzero(base):
+            return at_edge(task, base)
+    if task.region.sign(task.f) is None:
+        return _first_integer(task)
+    g = simplified(unfolded(task.f, task.region, bases, is_power) if bases else task.f)
+    return task.restates(task.then(g, task.is_strict), bases)
+
+
+def at_edge(task: Task, node: Expr) -> Step | None:
+    """Take apart the case in which a factor of the node vanishes. None of them is negative."""
+    for factor, _ in quotient(node).factors[1] if task.after.count("edge") < MAX_EDGES else ():
+        for x in sorted(factor.free & task.f.free) if not task.region.is_nonzero(factor) else ():
+            if (line := solved(factor, x)) and (sign := task.region.sign(factor)):
+                gap = negative(factor) if sign > 0 else factor
+                edge, inside = task.by("edge").sides(gap)
+                if task.place.terms[x].kind is Kind.INT and not line[1].free and abs(constant(line[0]) or 0) == 1:
+                    further = Positive(simplified(call("-", negative(gap), ONE)))
+                    inside = inside.within(inside.place.assuming("", task.region.given(further)))
+                first = at_point(edge, x, line[1])
+                return first and (second := as_written(inside)) and task.joined(gap, first, second)
+    return None
+
+
+def at_point(task: Task, x: str, point: Expr) -> Step | None:
+    """Where x equals the point."""
+    equal = task.place.ask(relate(task.place.term(Name(x)), "=", task.place.term(point)))
+    return equal and _put(
+        task, Name(x), point, equal, f"put {text(task.place.term(point))} for {text(equal.shows.left)}"
+    )
+
+
+def _equations(task: Task) -> Iterator[tuple[str, Expr]]:
+    """Those that give a variable of f in terms of earlier ones."""
+    for x in sorted(task.f.free, reverse=True):
+        for point in task.region.bounds(x, 1):
+            if point in task.region.bounds(x, -1) and point.free <= task.f.free:
+                yield x, point
+
+
+def _first_integer(task: Task) -> Step | None:
+    """What fails between the first few integers may hold at each of them, and from there on."""
+    wrong = task.region.signs(task.f) < 0
+    for x in sorted(task.f.free):
+        if task.place.terms[x].kind is Kind.INT and (least := task.region.limit(x, -1)) is not None:
+            beyond = simplified(call("-", Name(x), least))
+            if 0 < task.region.values(beyond)[wrong].max(initial=0) < MAX_EDGES - 2:
+                return at_edge(task, beyond)
+    return None
+
+
+def _power_of_zero(task: Task, node: Call) -> Step | None:
+    exponent = simplified(node.args[1])
+    if not task.region.is_nonzero(exponent):
+        return at_edge(task, exponent)
+    if (sign := task.then(exponent, True)) is None:
+        return None
+    law = Step(
+        "law",
+        relate(task.place.term(node), "="),
+        tuple(map(task.place.term, node.args)),
+        (quiet(sign),),
+        "power-of-zero",
+    )
+    return _put(task, node, ZERO, law)
+
+
+def _special_value(node: Call) -> tuple[Expr, str, tuple[Expr, ...]] | None:
+    """A value, the law that gives it, and the terms of its instance."""
+    if node.function == "atan" and simplified(node.args[0]) == ONE:
+        return over(PI, number(4)), "arctangent-of-one", ()
+    if node.function not in ("sin", "cos") or not (turns := constant(simplified(over(node.args[0], PI)))):
+        return None
+    n, rest = divmod(turns, 1)
+    if rest not in (0, Fraction(1, 2)):
+        return None
+    law = f"{'sine' if node.function == 'sin' else 'cosine'}-at-{'quarter' if rest else 'whole'}-turns"
+    return number((-1) ** (n % 2) * ((node.function == "sin") == bool(rest))), law, (number(n),)
+
+
+def _put(task: Task, old: Expr, new: Expr, equal: Step, reason: str = "") -> Step | None:
+    place, hole = task.place.naming(ZERO)
+    template = replaced(task.f, old, hole)
+    if (step := as_written(task.about(substitute(template, {hole.name: new}), task.is_strict))) is None:
+        return None
+    claim = place.function(as_truth(relate(template, task.link.relation)), hole.name)
+    return Step("congruence", task.link, (claim, place.term(new), place.term(old)), (equal, step), reason=reason)
