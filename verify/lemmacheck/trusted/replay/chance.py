@@ -2,6 +2,7 @@
 
 from lemmacheck.trusted.replay.steps import Rejected
 from lemmacheck.trusted.replay.terms import Term, local, opened, parts
+from lemmacheck.trusted.replay.work import spend
 
 ACROSS_RUNS = ("E", "uniform", "independent")
 
@@ -14,6 +15,7 @@ class Chance:
         """It has the same value on every run."""
         if all(each.datum not in self.random for each in term.free):
             return True
+        spend()
         is_averaged = term.op in ACROSS_RUNS and not (term.op == "E" and len(term.args) > 1)
         return is_averaged or (bool(term.args) and all(map(self.is_fixed, term.args)))
 

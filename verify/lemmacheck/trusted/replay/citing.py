@@ -18,7 +18,7 @@ from lemmacheck.trusted.replay.rules import concludes, require
 from lemmacheck.trusted.replay.scope import Demands, HasValue, Holds, Rests, Scope
 from lemmacheck.trusted.replay.signs import is_same
 from lemmacheck.trusted.replay.steps import Rejected, Step
-from lemmacheck.trusted.replay.terms import DIM, Term, make, name, opened, parts, rebuilt, typed
+from lemmacheck.trusted.replay.terms import DIM, Term, local, make, name, opened, parts, rebuilt, typed
 from lemmacheck.trusted.replay.values import has_own_vectors, whole
 
 LAWS = Path(__file__).parent / "laws"
@@ -105,9 +105,12 @@ def _substituted(scope: Scope, values: Mapping[Term, Term], term: Term) -> Term:
             body = scope.ring.chance.at(body, _substituted(scope, values, index))
         return body
     if term.op == "family":  # under `independent`
-        own = [part.args[0] for part in parts(values[term]) if part.op == "element"]
-        require([each.datum for each in own] == [term.datum], "an independent family must stay itself")
-        return own[0]
+        body, indices = values[term], list[Term]()
+        while body.op == "λ":
+            indices.append(local(body, *indices))
+            body = opened(body, indices[-1])
+        require(body.op == "element" and list(body.args[1:]) == indices, "`independent` takes a family as it is")
+        return body.args[0]
     return values[term] if term.op == "name" else rebuilt(term, partial(_substituted, scope, values))
 
 

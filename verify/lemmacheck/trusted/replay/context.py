@@ -186,7 +186,8 @@ def _with(scope: Scope, piece: Piece, signs: dict[str, list[str]], last: Term | 
     family = _family(piece)
     signed = (make(sign, ZERO, _element(family, piece.ranges)) for sign in signs.get(piece.sequence, [])[:1])
     facts = tuple(map(cut, (definition(piece), *(_for_each(piece.ranges, each) for each in signed))))
-    return scope.child(facts=facts, domains={**scope.domains, family: (*scope.domains.get(family, ()), facts[0])})
+    domains = (*scope.domains.get(family, ()), cut(_for_each(piece.ranges, _TRUE)))
+    return scope.child(facts=facts, domains={**scope.domains, family: domains})
 
 
 def unfold(scope: Scope, goal: Term, step: Step) -> Demands:

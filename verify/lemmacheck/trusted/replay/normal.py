@@ -71,6 +71,10 @@ class Ring(Powers):
                 self._normals[term] = make(term.op, spelled({}, side.kind), side)
             elif sort(term) in "nvm" and term.op != "family":
                 self._normals[term] = spelled(self._cancelled(self.form(term)), gap(make("=", term, term)).kind)
+            elif term.op == "uniform":  # it is about the place of a draw among the others, and not only its values
+                self._normals[term] = make(
+                    term.op, rebuilt(term.args[0], self.normal), *map(self.normal, term.args[1:]), kind=term.kind
+                )
             else:
                 self._normals[term] = rebuilt(term, self.normal)
         return self._normals[term]
@@ -217,7 +221,8 @@ class Ring(Powers):
         if random is ONE:
             inside = constant(1)
         elif is_atom and random.op == "sum" and all(map(self.chance.is_fixed, random.args[:2])):
-            inside = self.form(make("sum", *random.args[:2], rebuilt(random.args[2], mean)))
+            k = local(random.args[2], *time)
+            inside = self.form(make("sum", *random.args[:2], bind(k, mean(opened(random.args[2], k)))))
         elif is_atom and random.op in _LINEAR and len(varying) == 1 and sort(varying[0]) != "n":
             inside = self.form(rebuilt(random, lambda a: mean(a) if a in varying else a))
         else:
@@ -247,8 +252,11 @@ class Ring(Powers):
         return self.times({outside: 1}, total)
 
     def _is_harmless(self, term: Term, exponent: Rational) -> bool:
-        """A factor that leaves an empty sum may have no value. Then any will do, if it has the signs that we know."""
-        if term.op == "()" and not all(self._is_harmless(*f) for monomial in self.inside[term] for f in monomial):
-            return False
-        is_simple = term.op in ("name", "()") or not term.free
-        return is_simple and ((exponent > 0 and exponent.denominator == 1) or self.sign(atom(term)) == POSITIVE)
+        """The factor has a value everywhere. No other may leave a sum that may be empty."""
+        if term.op in ("()", "exp", "log"):
+            inside = self.form(term.args[0])
+            is_total = all(self._is_harmless(*factor) for monomial in inside for factor in monomial)
+            is_total = is_total and (term.op != "log" or self.sign(inside) == POSITIVE)
+        else:
+            is_total = term.op in ("name", "pi")
+        return is_total and ((exponent > 0 and exponent.denominator == 1) or self.sign(atom(term)) == POSITIVE)

@@ -13,15 +13,15 @@ from flint import fmpq, fmpq_mpoly_ctx
 from gmpy2 import mpq
 
 from lemmacheck.language.tree import Kind
-from lemmacheck.trusted.replay.steps import Rejected
 from lemmacheck.trusted.replay.terms import ONE, ZERO, Term, make, number
+from lemmacheck.trusted.replay.work import spend
 
 Rational = Any
 Monomial = frozenset[tuple[Term, Rational]]
 Polynomial = dict[Monomial, Rational]
 
 UNIT: Monomial = frozenset()
-MAX_WORK, MAX_BITS, MAX_FACTORED = 400_000, 200_000, 400
+MAX_BITS, MAX_FACTORED = 200_000, 400
 
 
 def constant(value: Rational) -> Polynomial:
@@ -39,6 +39,7 @@ def value(p: Polynomial) -> Rational | None:
 def combined(multiples: Iterable[tuple[Rational, Polynomial]]) -> Polynomial:
     total: Polynomial = {}
     for factor, p in multiples:
+        spend(len(p))
         for monomial, c in p.items():
             total[monomial] = total.get(monomial, 0) + factor * c
     return {monomial: c for monomial, c in total.items() if c}
@@ -54,8 +55,8 @@ def _joined(a: Monomial, b: Monomial) -> Monomial:
 
 
 def multiplied(p: Polynomial, q: Polynomial) -> Polynomial:
-    if len(p) * len(q) > MAX_WORK or sum(bits(c) for each in (p, q) for c in list(each.values())[:1]) > MAX_BITS:
-        raise Rejected("a product is too large to multiply out")
+    size = sum(max(map(bits, each.values()), default=0) for each in (p, q))
+    spend(len(p) * len(q) * (1 + size // 2_000) ** 2)
     return combined((c, {_joined(a, b): d for b, d in q.items()}) for a, c in p.items())
 
 

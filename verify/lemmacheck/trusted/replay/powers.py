@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from lemmacheck.trusted.replay import polynomials as poly
 from lemmacheck.trusted.replay.polynomials import Polynomial, Rational, atom, combined, constant, spelled
+from lemmacheck.trusted.replay.steps import Rejected
 from lemmacheck.trusted.replay.terms import Term, make
 
 Sign = frozenset[int]  # those of -1, 0 and 1 that are possible
@@ -17,8 +18,9 @@ MAX_POWER = 64
 Factor = tuple[Polynomial, Rational]
 
 
-class Opaque(Exception):
-    """The term has no value, or is too large to look into."""
+class Opaque(Rejected):
+    def __init__(self) -> None:
+        super().__init__("a term has no value, or is too large to look into")
 
 
 class Powers:
@@ -47,7 +49,7 @@ class Powers:
     def _copies(self, p: Polynomial, n: int) -> list[Polynomial]:
         if (c := poly.value(p)) is not None and poly.bits(c) * abs(n) <= poly.MAX_BITS:
             return [constant(c**n)]
-        if abs(n) > MAX_POWER:
+        if not 0 <= n <= MAX_POWER:
             raise Opaque
         return [p] * n
 

@@ -7,12 +7,12 @@ from functools import partial
 
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.trusted.replay import calculus, citing, context, rules, words
-from lemmacheck.trusted.replay.powers import Opaque
 from lemmacheck.trusted.replay.scope import Demands, Grants, HasValue, Holds, Rests, Scope, surface
 from lemmacheck.trusted.replay.signs import domains, is_evident, is_numeric, is_same
 from lemmacheck.trusted.replay.steps import Derivation, Rejected, Step
 from lemmacheck.trusted.replay.terms import FALSE, Term, typed
 from lemmacheck.trusted.replay.values import value
+from lemmacheck.trusted.replay.work import counted, spend
 
 Rule = Callable[[Scope, Term, Step], Demands]
 RULES: dict[str, Rule] = {
@@ -71,6 +71,7 @@ class Replay:
     While a proof is being built, `ask` is called for the side conditions that it lacks. Its steps are checked too.
     """
 
+    @counted()
     def __init__(
         self,
         statement: Statement,
@@ -88,6 +89,7 @@ class Replay:
         self.scope, self.failure = context.admit(statement, self._meet)
         self._shared = dict(self._rests), dict(self.sides)
 
+    @counted()
     def accept(self, proof: Derivation, link: Link | None) -> Grounds:
         """Wherever no hypothesis is false, everything has a value and the link holds; or this raises `Rejected`.
 
@@ -102,6 +104,7 @@ class Replay:
         laws, premises, facts = (tuple(r.what for r in self._rests if r.ground == ground) for ground in CITING)
         return Grounds(laws, premises, facts, {r.what: r.step for r in self._rests if r.step})
 
+    @counted()
     def require_value(self, link: Link) -> None:
         """A first part of `accept`, for whoever is about to look for a proof."""
         if self.failure:
@@ -116,6 +119,7 @@ class Replay:
     def _meet(self, demands: Iterable[Holds | HasValue | Grants | Rests]) -> None:
         try:
             for demand in demands:
+                spend(10)
                 match demand:
                     case Holds(scope, formula, hints):
                         self._holds(scope, formula, hints)
@@ -126,7 +130,7 @@ class Replay:
                             self._done[part].append(scope)
                     case Rests():
                         self._rests[demand] = None
-        except (ValueError, IndexError, Opaque):
+        except (ValueError, IndexError):
             raise Rejected("the step does not have the shape of its rule") from None
 
     def _has_value(self, scope: Scope, term: Term) -> None:

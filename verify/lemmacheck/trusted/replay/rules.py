@@ -22,10 +22,11 @@ from lemmacheck.trusted.replay.terms import (
     make,
     negation,
     opened,
+    parts,
     sort,
     typed,
 )
-from lemmacheck.trusted.replay.values import whole
+from lemmacheck.trusted.replay.values import fixed_whole, whole
 
 
 def evident(scope: Scope, goal: Term, step: Step) -> Demands:
@@ -106,6 +107,7 @@ def both(scope: Scope, goal: Term, step: Step) -> Demands:
 def congruence(scope: Scope, goal: Term, step: Step) -> Demands:
     """P(b), from a = b and P(a). The terms are P, as a λ, then a and b. Under a mean, a = b on every run."""
     template, a, b = map(typed, step.terms)
+    require(not any(part.op == "uniform" for part in parts(template)), "a draw is more than its values")
     before, after = opened(template, a), opened(template, b)
     is_local = all(scope.ring.chance.may_put(template, side) for side in (a, b))
     yield Holds(scope if is_local else scope.every_run, make("=", a, b), step.needs)
@@ -180,11 +182,10 @@ def split(scope: Scope, goal: Term, step: Step) -> Demands:
     require(term.op in ("sum", "prod"))
     (lo, hi, body), after = term.args, make("+", m, ONE)
     yield HasValue(scope, term)
-    yield from whole(scope, m)
-    require(scope.ring.chance.is_fixed(m))
+    yield from fixed_whole(scope, m)
     yield from (Holds(scope, bound, step.needs) for bound in (make("<=", lo, after), make("<=", m, hi)))
-    parts = make(term.op, lo, m, body), make(term.op, after, hi, body)
-    yield from concludes(scope, make("=", term, make("+" if term.op == "sum" else "*", *parts)), goal)
+    halves = make(term.op, lo, m, body), make(term.op, after, hi, body)
+    yield from concludes(scope, make("=", term, make("+" if term.op == "sum" else "*", *halves)), goal)
 
 
 def reindex(scope: Scope, goal: Term, step: Step) -> Demands:
@@ -194,8 +195,7 @@ def reindex(scope: Scope, goal: Term, step: Step) -> Demands:
         term.op in ("sum", "prod", "min over", "max over") and direction.op == "number" and abs(direction.datum) == 1
     )
     yield HasValue(scope, term)
-    yield from whole(scope, c)
-    require(scope.ring.chance.is_fixed(c))
+    yield from fixed_whole(scope, c)
     (lo, hi, body), k = term.args, local(term.args[2], c)
     ends = (make("-", lo, c), make("-", hi, c)) if direction is ONE else (make("-", c, hi), make("-", c, lo))
     moved = bind(k, opened(body, make("+" if direction is ONE else "-", c, k)))
@@ -226,7 +226,9 @@ def concludes(scope: Scope, fact: Term, goal: Term) -> Demands:
 def without(scope: Scope, names: Iterable[Term]) -> Scope:
     """A step that brings in these names has no use for anything that was said of their namesakes."""
     spellings = {each.datum for each in names}
-    while scope.parent and not spellings.isdisjoint(scope.spellings):
+    while not spellings.isdisjoint(scope.spellings):
+        if scope.parent is None:
+            raise Rejected("a new name is expected")
         scope = scope.parent
     return scope
 

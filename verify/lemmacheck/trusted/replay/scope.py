@@ -107,7 +107,7 @@ def surface(term: Term) -> Iterator[Term]:
     while waiting:
         yield (part := waiting.pop())
         inner = () if part.op in ("λ", "integral", "converges") else part.args[:1] if part.op == "if" else part.args
-        waiting += (new := [a for a in inner if a not in seen and a.op != "λ"])
+        waiting += (new := [a for a in inner if a not in seen and a.op not in ("λ", "inf")])
         seen.update(new)
 
 

@@ -23,6 +23,7 @@ from lemmacheck.trusted.replay.polynomials import (
 from lemmacheck.trusted.replay.powers import ANY, NOT_NEGATIVE, NULL, POSITIVE, Sign
 from lemmacheck.trusted.replay.scope import Scope
 from lemmacheck.trusted.replay.terms import ONE, RELATIONS, ZERO, Term, gap, local, make, opened, sort
+from lemmacheck.trusted.replay.work import spend
 
 WANTED = {"<": POSITIVE, "<=": NOT_NEGATIVE, "=": NULL, "!=": frozenset({-1, 1})}  # of the gap
 MAX_CHAIN = 3
@@ -114,6 +115,7 @@ class Signs:
 
     def of_polynomial(self, p: Polynomial, chain: int = MAX_CHAIN) -> Sign:
         """Take away a multiple of a fact, so that a term which stands in the way cancels."""
+        spend(len(p) + len(self._gaps))
         terms = {monomial: _times(_of(c), self._of_monomial(monomial)) for monomial, c in p.items()}
         sign = reduce(_plus, terms.values(), NULL)
         for fact, its in self._gaps if chain else ():

@@ -21,6 +21,7 @@ from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import TRUE, Link
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Number, Range, Reduce
 from lemmacheck.trusted.replay.steps import Rejected
+from lemmacheck.trusted.replay.work import spend
 
 RELATIONS = ("<", "<=", "=", "!=")
 REDUCTIONS = ("sum", "prod", "min over", "max over", "argmin over", "argmax over")
@@ -44,6 +45,7 @@ _made: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
 
 def make(op: str, *args: Term, kind: Kind = Kind.REAL, datum: Any = None) -> Term:
     """The kind of arithmetic is worked out. That of a name or a form is a promise, which `values.py` checks."""
+    spend()
     key = op, args, None if op in SELF_TYPED else kind, datum
     if (term := _made.get(key)) is None:
         term = Term()
@@ -98,7 +100,7 @@ def name(spelling: str, kind: Kind, op: str = "name") -> Term:
 
 
 ZERO, ONE, DIM = number(0), number(1), name("dim", Kind.INT)
-FALSE = make("<", ZERO, ZERO)
+FALSE, INFINITY = make("<", ZERO, ZERO), make("inf")
 
 
 def rebuilt(term: Term, change: Callable[[Term], Term]) -> Term:
@@ -139,9 +141,11 @@ def _below(term: Term, depth: int, change: Callable[[Term, int], Term]) -> Term:
 
 
 def parts(term: Term) -> Iterator[Term]:
-    yield term
-    for a in term.args:
-        yield from parts(a)
+    seen, waiting = {term}, [term]
+    while waiting:
+        yield (part := waiting.pop())
+        waiting += (new := [a for a in dict.fromkeys(part.args) if a not in seen])
+        seen.update(new)
 
 
 def negation(formula: Term) -> Term:
@@ -211,6 +215,7 @@ def _translated(node: Expr) -> Term:
 
 def written(term: Term) -> Expr:
     """The tree of the language for a term."""
+    spend()
     if term.op == "λ":
         taken = {each.datum for each in term.free}
         variable = name(tree.fresh("j'" if term.datum is Kind.INT else f"{term.datum[0]}'", taken), term.datum)

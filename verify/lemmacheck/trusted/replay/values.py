@@ -16,6 +16,7 @@ from lemmacheck.trusted.replay.steps import Rejected
 from lemmacheck.trusted.replay.terms import (
     DIM,
     FALSE,
+    INFINITY,
     ONE,
     REDUCTIONS,
     SELF_TYPED,
@@ -50,8 +51,7 @@ def value(scope: Scope, term: Term) -> Demands:
             yield HasValue(scope.assume(negation(condition)) if _can_negate(condition) else scope, b)
         case op, (lo, hi, _) if op in ("every", *REDUCTIONS):
             for end in (lo, hi):
-                yield from whole(scope, end)
-                _require(scope.ring.chance.is_fixed(end), "the ends of a range must be the same on every run")
+                yield from fixed_whole(scope, end)
             yield HasValue(*scope.enter(term))
         case "forall", (claim, *sets) if claim.op == "λ" and sort(claim.args[0]) == "t" == sort(term):
             _require(
@@ -63,12 +63,12 @@ def value(scope: Scope, term: Term) -> Demands:
             _require(dim is DIM and term.kind is Kind.VECTOR and has_own_vectors(scope))
             yield HasValue(*scope.enter(term))
         case op, (f, u) if op == APPLY and f.op == "λ" and f.datum is Kind.VECTOR and scope.ring.chance.may_put(f, u):
-            _require(_is_well_typed(scope, term))
+            _require(_is_well_typed(scope, term) and sort(f.args[0]) == sort(term))
             yield from (HasValue(scope, u), HasValue(scope, opened(f, u)))
         case _:
             _require(_is_well_typed(scope, term), f"`{term.datum or term.op}` has no value here")
             place = scope.every_run if term.op in ("E", "uniform") else scope
-            is_order = term.op == "norm" and term.args[-1].op == "inf"
+            is_order = term.op == "norm" and term.args[-1] is INFINITY
             yield from (HasValue(place, a) for a in term.args[: 1 if is_order else None])
     yield from own_conditions(scope, term)
 
@@ -91,7 +91,11 @@ def own_conditions(scope: Scope, term: Term) -> Demands:
                 yield from whole(scope, index)
             yield from _one_of(scope, list(_places(scope, family, indices)))
         case "E", (_, time):
-            _require(scope.ring.chance.is_fixed(time), "a time must be the same on every run")
+            yield from fixed_whole(scope, time)
+        case "uniform", (draw, *ends):
+            _require(draw.op in ("name", "element") and not scope.ring.chance.is_fixed(draw), "a draw is expected")
+            for each in (*draw.args[1:], *ends):
+                yield from fixed_whole(scope, each)
         case _ if scope.statement.setting:
             return
         case op, (_, *indices) if op == COORDINATE:
@@ -101,7 +105,7 @@ def own_conditions(scope: Scope, term: Term) -> Demands:
                     Holds(scope, make("<=", ONE, index)),
                     Holds(scope, make("<=", index, DIM)),
                 )
-        case "norm", (_, order) if order.op != "inf":
+        case "norm", (_, order) if order is not INFINITY:
             yield Holds(scope, make("<=", ONE, order))
         case "prox" | "resolvent", (f, _, s):
             yield Holds(scope, make("<", ZERO, s))
@@ -126,10 +130,15 @@ def _terms(scope: Scope, total: Term) -> Demands:
     """What is integrated or summed has a value all over the range, which runs upwards."""
     (lo, *hi, f), kind = total.args, Kind.INT if total.op == "series" else Kind.REAL
     _require(f.datum is kind and sort(opened(f, x := scope.new(kind))) == "n" and len(hi) == (kind is Kind.REAL))
-    ends = [end for end in hi if end is not make("inf")]
+    ends = [end for end in hi if end is not INFINITY]
     yield from whole(scope, lo) if kind is Kind.INT else [HasValue(scope, lo)]
     yield from (Holds(scope, make("<=", lo, end)) for end in ends)
     yield HasValue(scope.fix(x).assume(make("<=", lo, x), *(make("<=", x, end) for end in ends)), opened(f, x))
+
+
+def fixed_whole(scope: Scope, term: Term) -> Demands:
+    _require(scope.ring.chance.is_fixed(term), "a time, or an end of a range, must be the same on every run")
+    yield from whole(scope, term)
 
 
 def has_own_vectors(scope: Scope) -> bool:
@@ -161,7 +170,7 @@ def _places(scope: Scope, family: Term, indices: list[Term]) -> Iterator[list[Te
         place: list[Term] = []
         for index in indices:
             _require(domain.op == "every", "too many indices")
-            place, domain = [*place, *bounds(domain, index)], opened(domain.args[2], index)
+            place, domain = [*place, *bounds(domain, index)], scope.ring.chance.at(domain.args[2], index)
         _require(domain.op != "every" and bool(place), "too few indices")
         if found and found[-1][:-2] == place[:-2] and is_evident(scope, _adjoins(found[-1][-1], place[-2])):
             place[-2] = found.pop()[-2]
