@@ -1,96 +1,60 @@
-"""Induction: along the index of a `forall`, or along the prefixes 1, 2, ... up to a length."""
+"""Induction along the prefixes 1, 2, ... up to a length: of the goal itself, or of something stronger."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import (
-    Call,
-    Element,
-    Expr,
-    Kind,
-    Name,
-    Range,
-    Reduce,
-    call,
-    fresh,
-    number,
-    substitute,
-    walk,
-)
-from lemmacheck.prove.deciding import follows
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, Reduce, fresh, number, walk
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.kernel import Attempt, Goal
-from lemmacheck.prove.methods.reshape import peeled
-from lemmacheck.prove.steps import Step, evident, told
-from lemmacheck.prove.terms import WEAKENED, instance, map_sides, relate, shifted
+from lemmacheck.prove.sequences.recurrences import moved
+from lemmacheck.prove.sequences.stepping import INDUCTION, along
+from lemmacheck.prove.steps import Step
+from lemmacheck.prove.terms import constant, map_sides, relate
 
 
 def induction(goal: Goal, attempt: Attempt) -> Step | None:
-    if not goal.reach or goal.after or len(goal.link.ranges) > 1:
-        return None
-    if goal.scope.statement.setting and not any(isinstance(n, Reduce) for n in walk(goal.link.left, goal.link.right)):
-        return None  # what a setting says of one step needs no other
-    if goal.link.ranges:
-        return _along(goal.link, goal, attempt) if goal.link.ranges[0].index in _lengths(goal.link) else None
-    lengths = (Name(name, kind=Kind.INT) for name in _lengths(goal.link) if name in attempt.base.names)
-    return next(filter(None, (_up_to(length, goal, attempt) for length in lengths)), None)
-
-
-def _up_to(length: Name, goal: Goal, attempt: Attempt) -> Step | None:
-    """The goal at every prefix. The hypotheses stay as they are, about the whole length."""
-    link, scope = goal.link, goal.scope
-    lows = (node.over.lo for node in walk(link.left, link.right) if isinstance(node, Reduce))
-    firsts: list[Expr] = [lo for lo in lows if isinstance(lo, Name) and lo.name in attempt.base.names]
-    firsts += map(number, (3, 2, 1, 0))
-    firsts = [k for k in firsts if k.kind is Kind.INT and attempt.algebra.truth(relate(k, "<=", length), scope)]
-    if not firsts:
-        return None
-    index = Name(fresh("k", scope.names), kind=Kind.INT)
-    each = map_sides(link, lambda side: substitute(side, {length.name: index}))
-    every = Link((Range(index.name, firsts[0], length),), each.left, each.relation, each.right)
-    if attempt.is_false(every, scope) or not defined(scope, every, attempt):
-        return None
-    proof = _along(every, goal, attempt)
-    return proof and Step("specialise", link, (length,), (proof,), reason="the last case of what follows")
-
-
-def _along(link: Link, goal: Goal, attempt: Attempt) -> Step | None:
-    (over,) = link.ranges
-    in_range, first = instance(link, (over.lo,))
-    base = attempt.show(goal.then(first, goal.scope.assume("the range is not empty", in_range[1]), by="induction"))
-    if base is None:
-        return None
-    inside, _ = goal.scope.enter(Link((Range(over.index, shifted(over.lo, 1), over.hi),), link.left, "=", link.left))
-    index = inside.indices[-1]
-    before, now = instance(link, (shifted(index, -1),))[1], instance(link, (index,))[1]
-    now, back = peeled(now, index, goal.then(now, inside), attempt)
-    assumed = inside.assume("the induction hypothesis", before, on_every_run=not inside.before_chance)
-    ways = [("the two sides gain so much in a step", gain, inside) for gain in _gains(before, now, attempt)]
-    for reason, step, scope in (*ways, ("the step", now, assumed)):
-        if proof := attempt.show(goal.then(step, scope, by="induction")):
-            later = proof if scope is assumed else follows(attempt.algebra, now, [proof, evident(before)])
-            if later:
-                needs = told(base, "the first case"), told(back(later), reason)
-                return Step("induction", link, (index,), needs, reason="by induction", method="induction")
+    for length, over in _prefixes(goal, attempt):
+        left, right = (moved(side, length, Name(over.index, kind=Kind.INT), attempt) for side in goal.link.expressions)
+        if step := _last_case(Link((over,), left, goal.link.relation, right), goal, attempt, may_assume=True):
+            return replace(step, shows=goal.link)
     return None
 
 
-def _gains(before: Link, now: Link, attempt: Attempt) -> Iterator[Link]:
-    """If the sides are sums, it is often enough that their increments compare."""
-    if now.relation != "!=" and any(isinstance(n, Reduce) and n.function == "sum" for n in walk(now.left, now.right)):
-        step = relate(call("-", now.left, before.left), WEAKENED[now.relation], call("-", now.right, before.right))
-        yield map_sides(step, attempt.algebra.normal)
+def _last_case(every: Link, goal: Goal, attempt: Attempt, may_assume: bool) -> Step | None:
+    """The hypotheses stay as they are, about the whole length."""
+    if attempt.is_false(every, goal.scope) or not defined(goal.scope, every, attempt):
+        return None
+    (over,), proof = every.ranges, along(every, goal, attempt, may_assume)
+    last = map_sides(every, lambda side: moved(side, Name(over.index), over.hi, attempt))
+    reason = "the last case of what follows"
+    return proof and Step("specialise", replace(last, ranges=()), (over.hi,), (proof,), reason=reason)
 
 
-def _lengths(link: Link) -> list[str]:
-    """The integers that stand at the end of a range, in an index, in an exponent or in a factorial."""
+def _prefixes(goal: Goal, attempt: Attempt) -> Iterator[tuple[Name, Range]]:
+    """Each length in the goal, and the range from its least value up to it."""
+    link, scope = goal.link, goal.scope
+    if not goal.reach or link.ranges or {INDUCTION, "termwise", "cases", "pathwise"} & {*goal.after}:
+        return
+    ranges = [node.over for node in walk(link.left, link.right) if isinstance(node, Reduce)]
+    if scope.statement.setting and (goal.after or not ranges):
+        return  # what a setting says of one step needs no other
+    for length in _lengths(link):
+        given = [each.smaller for each in scope.links if each.larger == length and not each.ranges]
+        lows = [over.lo for over in ranges] + given * (length in scope.indices)
+        firsts = [lo for lo in lows if lo.free and lo.free <= attempt.base.names - {length.name}]
+        firsts += map(number, sorted([3, 2, 1, 0, *(int(constant(lo) or 0) for lo in given)], reverse=True))
+        firsts = [lo for lo in firsts if lo.kind is Kind.INT and attempt.algebra.truth(relate(lo, "<=", length), scope)]
+        yield from ((length, Range(fresh("k", scope.names), first, length)) for first in firsts[:1])
+
+
+def _lengths(link: Link) -> list[Name]:
+    """The integers that stand at the end of a range, in a last index, in an exponent or in a factorial."""
     places: list[Expr] = []
     for node in walk(link.left, link.right):
         match node:
-            case (
-                Reduce(_, Range(_, _, place)) | Element(_, place) | Call("^", (_, place)) | Call("factorial", (place,))
-            ):
+            case Reduce(_, Range(_, _, place)) | Call("^", (_, place)) | Call("factorial", (place,)):
                 places.append(place)
-    free = link.left.free | link.right.free
-    names = (n for n in walk(*places) if isinstance(n, Name) and n.kind is Kind.INT and n.name in free)
-    return [name.name for name in names]
+            case Element():
+                places.append(node.indices[-1])
+    return [n for n in walk(*places) if isinstance(n, Name) and n.kind is Kind.INT and n.name in link.free - {"dim"}]
