@@ -5,13 +5,14 @@ from random import Random
 import numpy as np
 import pytest
 from gmpy2 import mpq
-from lemmacheck.prove.admission import start
 from scipy.optimize import linprog
 
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.certificates.linear import farkas, signed
 from lemmacheck.prove.certificates.simplex import combination
+from lemmacheck.prove.context import scope_of
+from lemmacheck.trusted.replay.replay import Replay
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -52,8 +53,7 @@ def test_the_simplex_stops_when_its_work_is_spent():
     ],
 )
 def test_farkas(stated, given, used):
-    statement = stated("x <= x", given)
-    algebra, links = Algebra(start(statement)), statement.hypotheses
+    algebra, links = Algebra(scope_of(Replay(stated("x <= x"), {}).scope)), stated("x <= x", given).hypotheses
     parts = farkas(algebra, links)
     assert (parts and {k for part in parts for k in part.factors}) == used
     if parts:

@@ -9,9 +9,12 @@ from lemmacheck.language.tree import Expr, Kind, call
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import exact
 from lemmacheck.prove.algebra.normal import Algebra
+from lemmacheck.prove.algebra.signs import NON_NEGATIVE
 from lemmacheck.prove.certificates.linear import Part, Refutation, farkas, signed
+from lemmacheck.prove.certificates.search import positivstellensatz
 from lemmacheck.prove.laws import law
 from lemmacheck.prove.scope import Fact
+from lemmacheck.prove.solver import Solver
 from lemmacheck.prove.steps import Step, by_cases, evident
 from lemmacheck.prove.terms import FALSE, ONE, gap, negated, relate
 from lemmacheck.typeset.text import link_text
@@ -46,6 +49,28 @@ def linearly(algebra: Algebra) -> Closer:
                 return None
             known, parts = tighter, farkas(algebra, [step.shows for step in tighter])
         return None if parts is None else refuted(parts, known)
+
+    return close
+
+
+def nonlinearly(algebra: Algebra, solver: Solver) -> Closer:
+    """Z3 tells which cases are worth a search for a certificate. If there is none, its word has to do."""
+    plain = linearly(algebra)
+
+    def close(known: Sequence[Step], is_split: frozenset[Expr] = frozenset()) -> Step | None:
+        if found := plain(known):
+            return found
+        if (core := solver.nonlinear(algebra, [Fact(tightened(algebra, step)) for step in known], FALSE)) is None:
+            return None
+        steps = [fact.step for fact in core]
+        if found := positivstellensatz(algebra, steps, solver.budget):
+            return found
+        # Z3 also knows that no integer lies between 0 and 1.
+        atoms = (algebra.atoms.trees[a] for step in steps for a in polynomial.atoms_of(algebra.difference(step.shows)))
+        for n in (n for n in atoms if n.kind is Kind.INT and n not in is_split and algebra.sign(n) >= NON_NEGATIVE):
+            above, below = (close([*steps, evident(relate(n, side))], is_split | {n}) for side in (">", "<="))
+            return above and below and by_cases(FALSE, relate(n, ">"), above, below)
+        return Step("solver", FALSE, needs=tuple(steps), method="Z3")
 
     return close
 

@@ -3,7 +3,7 @@
 from lemmacheck.prove.analysis import method as analysis
 from lemmacheck.prove.chance import runs
 from lemmacheck.prove.kernel import Toolbox
-from lemmacheck.prove.methods import arithmetic, gram, identity, induction, logic, reshape, termwise
+from lemmacheck.prove.methods import arithmetic, gram, identity, induction, logic, reshape, squares, termwise
 from lemmacheck.prove.rules import algebraic, discrete, elementary, reductions
 
 TOOLBOX = Toolbox(
@@ -21,6 +21,7 @@ TOOLBOX = Toolbox(
         reshape.common_factor,
         reshape.squares,
         runs.pathwise,
+        squares.algebraic,
         arithmetic.nonlinear,
         arithmetic.multiplying,
         logic.every_index,

@@ -74,7 +74,7 @@ class Atoms:
             top.insert(0, exact(coefficient.numerator))
         if coefficient.denominator != 1:
             bottom.insert(0, exact(coefficient.denominator))
-        return call("/", _product(top), _product(bottom)) if bottom else _product(top)
+        return call("/", product_of(top), product_of(bottom)) if bottom else product_of(top)
 
     def _whole(self, atom: int, exponent: Rational) -> int:
         if atom not in self.inner or (exponent < 0 and self.inner[atom].keys() != {()}):
@@ -100,7 +100,7 @@ def exact(value: Rational) -> Expr:
     return number(Fraction(int(value.numerator), int(value.denominator)))
 
 
-def _product(factors: list[Expr]) -> Expr:
+def product_of(factors: list[Expr]) -> Expr:
     return reduce(lambda a, b: call("*", a, b), factors) if factors else ONE
 
 

@@ -1,6 +1,6 @@
 """Polynomials with rational coefficients and rational exponents, in atoms that are numbered."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import gcd, lcm
 from typing import Any
 
@@ -80,7 +80,7 @@ def product(*factors: Polynomial) -> Polynomial:
     return result
 
 
-def numeric_content(p: Polynomial) -> Rational:
+def numeric_content(p: Mapping[Any, Rational]) -> Rational:
     """The positive number that leaves integer coefficients with no common divisor."""
     return mpq(gcd(*(int(c.numerator) for c in p.values())) or 1, lcm(*(int(c.denominator) for c in p.values())))
 

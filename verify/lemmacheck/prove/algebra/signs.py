@@ -23,6 +23,8 @@ SIGNS: dict[str, Sign] = {
 }
 ANY, POSITIVE, NON_NEGATIVE, NULL = frozenset({-1, 0, 1}), SIGNS[">"], SIGNS[">="], SIGNS["="]
 
+RELATIONS = {sign: relation for relation, sign in SIGNS.items()}
+
 MAX_BOUNDS = 200
 
 _Key = tuple[tuple[Monomial, Rational], ...]
@@ -106,7 +108,7 @@ class Signs:
 
     def of_term(self, monomial: Monomial) -> Sign:
         if (sign := self._terms.get(monomial)) is None:
-            factors = (_raised(self.of_atom(atom), exponent) for atom, exponent in monomial)
+            factors = (of_power(self.of_atom(atom), exponent) for atom, exponent in monomial)
             sign = self._terms[monomial] = reduce(multiplied, factors, POSITIVE)
         return sign
 
@@ -165,7 +167,7 @@ def multiplied(a: Sign, b: Sign) -> Sign:
     return frozenset(s * t for s in a for t in b)
 
 
-def _raised(sign: Sign, exponent: Rational) -> Sign:
+def of_power(sign: Sign, exponent: Rational) -> Sign:
     if exponent.denominator != 1:
         sign &= NON_NEGATIVE
     elif exponent % 2 == 0:

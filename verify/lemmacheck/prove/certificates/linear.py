@@ -72,5 +72,5 @@ def absurdity(known: Sequence[Signed], max_work: int = MAX_WORK) -> dict[int, Ra
     if (weights := combination(columns, target, free, max_work)) is None:
         return None
     weights.pop(len(known), None)
-    size = polynomial.numeric_content({((position, 1),): weight for position, weight in weights.items()})
+    size = polynomial.numeric_content(weights)
     return {position: weight / size for position, weight in weights.items()}

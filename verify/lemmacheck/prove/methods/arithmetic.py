@@ -8,7 +8,7 @@ from itertools import islice
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, walk
 from lemmacheck.prove.chance.runs import averages
-from lemmacheck.prove.deciding import decide, linearly
+from lemmacheck.prove.deciding import decide, linearly, nonlinearly
 from lemmacheck.prove.evidence import Evidence, gather
 from lemmacheck.prove.factors import unknowns
 from lemmacheck.prove.kernel import Attempt, Goal
@@ -16,7 +16,6 @@ from lemmacheck.prove.lifting import lifted
 from lemmacheck.prove.products import products
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import FALSE
 
 
 def indices(goal: Goal, attempt: Attempt) -> Step | None:
@@ -59,7 +58,7 @@ def nonlinear(goal: Goal, attempt: Attempt) -> Step | None:
         return None
     evidence = gather(goal, attempt)
     tries = (
-        _by("real", goal, attempt, attempt.solver.nonlinear(attempt.algebra, f, goal.link)) for f in _circles(evidence)
+        _by("real", goal, attempt, attempt.solver.nonlinear(attempt.algebra, f, goal.link)) for f in circles(evidence)
     )
     return attempt.once((nonlinear, evidence), lambda: next(filter(None, tries), None))
 
@@ -76,7 +75,7 @@ def _combine(evidence: Evidence, facts: Sequence[Fact], rounds: int | None = Non
     return None
 
 
-def _circles(evidence: Evidence) -> Iterator[list[Fact]]:
+def circles(evidence: Evidence) -> Iterator[list[Fact]]:
     """Ever wider sets of facts round the goal. Each unknown makes a nonlinear problem much harder."""
     attempt = evidence.attempt
     terms = {fact: {t for link in (*fact.when, fact.link) for t in unknowns(link, attempt)} for fact in evidence.facts}
@@ -102,14 +101,7 @@ def _by(kind: str, goal: Goal, attempt: Attempt, used: list[Fact] | None) -> Ste
     """Z3 has found that these facts suffice."""
     if used is None:
         return None
-    plain = linearly(attempt.algebra)
-
-    def close(known: Sequence[Step]) -> Step | None:
-        if (found := plain(known)) or kind != "real":
-            return found
-        core = attempt.solver.nonlinear(attempt.algebra, [Fact(step) for step in known], FALSE)
-        return None if core is None else Step("solver", FALSE, needs=tuple(fact.step for fact in core), method="Z3")
-
+    close = nonlinearly(attempt.algebra, attempt.solver) if kind == "real" else linearly(attempt.algebra)
     step = decide(attempt.algebra, goal.link, used, close)
     return step and replace(step, reason=f"by {kind} arithmetic", method="linear arithmetic" * (kind != "real"))
 

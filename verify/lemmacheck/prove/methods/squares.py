@@ -1,0 +1,34 @@
+"""Inequalities in several variables, made of polynomials, quotients and roots. Z3 seldom finishes these."""
+
+from dataclasses import replace
+
+from lemmacheck.language.tree import Name
+from lemmacheck.prove.certificates.search import Plan, positivstellensatz
+from lemmacheck.prove.deciding import tightened
+from lemmacheck.prove.factors import unknowns
+from lemmacheck.prove.kernel import Attempt, Goal
+from lemmacheck.prove.steps import Step, evident
+from lemmacheck.prove.terms import is_numeric, negated
+
+MAX_VARIABLES = 8
+
+_READABLE = Plan(2_500, degrees=1, only_guesses=True)
+
+
+def algebraic(goal: Goal, attempt: Attempt) -> Step | None:
+    if goal.link.ranges or goal.aside or not goal.link.is_inequality:
+        return None
+    own = unknowns(goal.link, attempt)
+    if not (2 <= len(own) <= MAX_VARIABLES and all(isinstance(term, Name) for term in own)):
+        return None
+    return attempt.once((algebraic, goal.scope, goal.link), lambda: _certified(goal, attempt))
+
+
+def _certified(goal: Goal, attempt: Attempt) -> Step | None:
+    facts = (fact for fact in goal.scope.facts if not (fact.when or fact.link.ranges) and is_numeric(fact.link))
+    known = [fact.step for fact in facts if all(isinstance(term, Name) for term in unknowns(fact.link, attempt))]
+    steps = [tightened(attempt.algebra, step) for step in (*known, evident(negated(goal.link)))]
+    if (absurd := positivstellensatz(attempt.algebra, steps, attempt.solver.budget, [_READABLE])) is None:
+        return None
+    reason = absurd.reason or "by real arithmetic"
+    return Step("contradiction", goal.link, needs=(replace(absurd, reason=""),), reason=reason)
