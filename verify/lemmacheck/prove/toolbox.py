@@ -3,7 +3,17 @@
 from lemmacheck.prove.analysis import method as analysis
 from lemmacheck.prove.chance import runs
 from lemmacheck.prove.kernel import Toolbox
-from lemmacheck.prove.methods import arithmetic, gram, identity, induction, logic, reshape, squares, termwise
+from lemmacheck.prove.methods import (
+    arithmetic,
+    gram,
+    identity,
+    induction,
+    logic,
+    reshape,
+    squares,
+    termwise,
+    worst_case,
+)
 from lemmacheck.prove.rules import algebraic, discrete, elementary, reductions
 
 TOOLBOX = Toolbox(
@@ -11,6 +21,7 @@ TOOLBOX = Toolbox(
         logic.arbitrary_index,
         identity.identity,
         logic.evident,
+        worst_case.semidefinite,
         gram.jensen,
         arithmetic.indices,
         termwise.termwise,

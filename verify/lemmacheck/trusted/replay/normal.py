@@ -19,6 +19,7 @@ from lemmacheck.trusted.replay.polynomials import Monomial, Polynomial, Rational
 from lemmacheck.trusted.replay.powers import NOT_NEGATIVE, POSITIVE, Opaque, Powers, Sign
 from lemmacheck.trusted.replay.terms import (
     ONE,
+    RELATIONS,
     ZERO,
     Term,
     bind,
@@ -33,7 +34,7 @@ from lemmacheck.trusted.replay.terms import (
     written,
 )
 
-MAX_UNROLLED = 64
+MAX_UNROLLED = 128
 _LINEAR = ("dot", "outer", "*", "transpose", "trace", COORDINATE)  # in each vector and matrix that they take
 
 
@@ -122,6 +123,10 @@ class Ring(Powers):
                 return (self.exp if term.op == "exp" else self.log)(form(a), form)
             case "abs" | "norm" | "dual", (a, *order):
                 return self._size(term, form(a), order) if form(a) and not self.is_zero(form(a)) else {}
+            case "if", (c, a, b) if (
+                c.op in RELATIONS and sort(c.args[0]) == "n" and poly.value(form(gap(c))) is not None
+            ):
+                return form(a if self._is_true(c) else b)
             case "min" | "max", args:
                 return self._extreme(term.op, args)
             case "floor" | "ceil", (a,) if poly.is_whole(form(a)):

@@ -3,12 +3,12 @@
 A step is accepted once its demands are met and its goal has a value.
 """
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 
 from lemmacheck.language.tree import Kind
-from lemmacheck.trusted.replay.polynomials import spelled
+from lemmacheck.trusted.replay.polynomials import Polynomial, combined, spelled
 from lemmacheck.trusted.replay.powers import NOT_NEGATIVE, POSITIVE
-from lemmacheck.trusted.replay.scope import Demands, Grants, HasValue, Holds, Scope, bounds
+from lemmacheck.trusted.replay.scope import Demand, Demands, Grants, HasValue, Holds, Scope, bounds
 from lemmacheck.trusted.replay.signs import has_sign, is_evident, is_same
 from lemmacheck.trusted.replay.steps import Rejected, Step
 from lemmacheck.trusted.replay.terms import (
@@ -46,26 +46,30 @@ def have(scope: Scope, goal: Term, step: Step) -> Demands:
 
 def combine(scope: Scope, goal: Term, step: Step) -> Demands:
     """The gap of the goal is a sum of multiples of the gaps of the needs, and a remainder of the right sign."""
-    require(len(step.terms) == len(step.needs) and goal.op != "!=", "each need takes one multiplier")
-    facts, multipliers = [typed(need.shows) for need in step.needs], list(map(typed, step.terms))
-    yield from shown(scope, step.needs)
-    yield HasValue(scope, goal)
-    rest, strict = gap(goal), []
-    for fact, multiplier in zip(facts, multipliers, strict=True):
-        require(sort(multiplier) == "n" and fact.op in (("=",) if goal.op == "=" else ("=", "<=", "<")))
-        yield HasValue(scope, multiplier)
-        if fact.op != "=":
-            yield Holds(scope, make("<=", ZERO, multiplier))
-        strict += [make("<", ZERO, multiplier)] * (fact.op == "<")
-        rest = make("-", rest, make("*", multiplier, gap(fact)))
-    p = scope.ring.form(rest)
+    p = yield from remainder(scope, goal, step)
     if goal.op == "=":
         require(scope.ring.is_zero(p), "the two sides differ")
     elif not (goal.op == "<" and has_sign(scope, spelled(p), POSITIVE)):
         require(has_sign(scope, spelled(p), NOT_NEGATIVE), "what remains is not evidently at least 0")
         if goal.op == "<":
+            pairs = zip(step.terms, step.needs, strict=True)
+            strict = [make("<", ZERO, typed(multiplier)) for multiplier, need in pairs if typed(need.shows).op == "<"]
             require(bool(strict), "nothing is strict")
             yield Holds(scope, next((each for each in strict if is_evident(scope, each)), strict[0]))
+
+
+def remainder(scope: Scope, goal: Term, step: Step) -> Generator[Demand, None, Polynomial]:
+    """The gap of the goal, less the multiples of those of the needs."""
+    require(len(step.terms) == len(step.needs) and goal.op != "!=", "each need takes one multiplier")
+    yield from shown(scope, step.needs)
+    yield HasValue(scope, goal)
+    parts = [(1, scope.ring.form(gap(goal)))]
+    for multiplier, fact in zip(map(typed, step.terms), (typed(need.shows) for need in step.needs), strict=True):
+        require(sort(multiplier) == "n" and fact.op in (("=",) if goal.op == "=" else ("=", "<=", "<")))
+        require(sort(gap(fact)) == sort(gap(goal)))
+        yield HasValue(scope, multiplier) if fact.op == "=" else Holds(scope, make("<=", ZERO, multiplier))
+        parts.append((-1, scope.ring.form(make("*", multiplier, gap(fact)))))
+    return combined(parts)
 
 
 def contradiction(scope: Scope, goal: Term, step: Step) -> Demands:

@@ -139,5 +139,6 @@ class Rests(NamedTuple):
     step: Step | None = None  # of a word
 
 
-Demands = Iterator[Holds | HasValue | Grants | Rests]
+Demand = Holds | HasValue | Grants | Rests
+Demands = Iterator[Demand]
 """They are met in turn, so each may rely on those before it."""
