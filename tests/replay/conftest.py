@@ -9,7 +9,8 @@
       evident: 0 < x               A need is indented. Later steps at the margin are for side conditions.
     but x > 0 => x >= 0            A near miss: with that text replaced throughout, the case must be rejected.
 
-`&&` joins replacements. A case with the line `never` must itself be rejected. Steps may use the names in NEW.
+`&&` joins replacements. A case with the line `never` must itself be rejected. Steps may use the names in NEW,
+and `S is the bare name of a sequence.
 """
 
 import re
@@ -95,6 +96,8 @@ def _names(claim):
 def _term(text, names):
     if text == "inf":
         return INFINITY
+    if text.startswith("`"):
+        return Name(text[1:])
     if function := re.fullmatch(r"(\w+) -> (.*)", text):
         parameter, inside = names.bind(function[1], NEW[function[1]])
         return Lambda(parameter, _term(function[2], inside))

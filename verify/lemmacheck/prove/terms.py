@@ -13,7 +13,21 @@ from lemmacheck.language.algebra import ONE as ONE
 from lemmacheck.language.algebra import ZERO as ZERO
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Lambda, Number, Range, Reduce, call, number, substitute, walk
+from lemmacheck.language.tree import (
+    COORDINATE,
+    Call,
+    Element,
+    Expr,
+    Kind,
+    Lambda,
+    Number,
+    Range,
+    Reduce,
+    call,
+    number,
+    substitute,
+    walk,
+)
 
 MAX_EXPONENT = 32  # a higher power is an opaque term
 MAX_BITS = 4_000
@@ -87,6 +101,23 @@ def head(term: Expr) -> Head | None:
 def is_expectation(node: Expr) -> bool:
     """`E` is the one function that does not act on the value of its argument: it looks at every run."""
     return isinstance(node, Call) and node.function == "E"
+
+
+def mean(node: Expr, *time: Expr) -> Call:
+    return Call("E", (node, *time), kind=Kind.REAL if node.kind.is_scalar else node.kind)
+
+
+def as_number(node: Expr) -> Expr:
+    """Under a mean, a relation counts 1 where it holds."""
+    return Call("if", (node, ONE, ZERO), kind=Kind.INT) if node.kind is Kind.TRUTH else node
+
+
+def is_multilinear(node: Expr) -> bool:
+    """In each vector and matrix that it takes."""
+    if not isinstance(node, Call):
+        return False
+    is_product = node.function == "*" and not any(arg.kind.is_scalar for arg in node.args)
+    return is_product or node.function in ("dot", "outer", "transpose", "trace", COORDINATE)
 
 
 def has_expectation(*links: Link) -> bool:

@@ -44,7 +44,20 @@ from lemmacheck.prove.algebra.signs import (
     negated,
 )
 from lemmacheck.prove.scope import Fact, Scope, as_equation
-from lemmacheck.prove.terms import MAX_UNROLLED, ONE, ZERO, constant, head, is_numeric, shifted, summed, term_at
+from lemmacheck.prove.terms import (
+    MAX_UNROLLED,
+    ONE,
+    ZERO,
+    as_number,
+    constant,
+    head,
+    is_multilinear,
+    is_numeric,
+    mean,
+    shifted,
+    summed,
+    term_at,
+)
 
 
 class Algebra:
@@ -182,8 +195,9 @@ class Algebra:
             case Call("dot", (u, v)):
                 pairs = ((a, b) for a in self.form(u).items() for b in self.form(v).items())
                 return polynomial.total(polynomial.scaled(self._dot(m, n), c * d) for (m, c), (n, d) in pairs)
-            case Call("E", (a,)) if a.kind is not Kind.TRUTH:
-                return polynomial.total(polynomial.scaled(self._mean(m), c) for m, c in self.form(a).items())
+            case Call("E", (a, *time)):
+                terms, when = self.form(as_number(a)).items(), tuple(map(self.normal, time))
+                return polynomial.total(polynomial.scaled(self._mean(m, when), c) for m, c in terms)
             case Reduce() if node.kind is not Kind.TRUTH:
                 return self._reduce(node)
         return {} if node == ORIGIN else single(self.atoms.of(map_children(node, self._argument)))
@@ -234,15 +248,22 @@ class Algebra:
                 )
         return polynomial.product(scalars, single(self.atoms.of(Call("dot", (u, v)))))
 
-    def _mean(self, monomial: Monomial) -> Polynomial:
-        fixed = tuple(item for item in monomial if self._scope.is_fixed(self.atoms.trees[item[0]]))
-        match random := self.atoms.tree({tuple(item for item in monomial if item not in fixed): mpq(1)}):
-            case Number():
+    def _mean(self, monomial: Monomial, time: tuple[Expr, ...]) -> Polynomial:
+        is_fixed = self._scope.is_fixed
+        fixed = tuple(item for item in monomial if is_fixed(self.atoms.trees[item[0]]))
+        random = self.atoms.tree({tuple(item for item in monomial if item not in fixed): mpq(1)})
+        varying = [child for child in random.children if not is_fixed(child)]
+        match random, varying:
+            case Number(), _:
                 inside = polynomial.constant(1)
-            case Reduce("sum", over, body) if self._scope.is_fixed(over.lo, over.hi):
-                inside = self.form(Reduce("sum", over, _mean_of(body)))
+            case Reduce("sum", over, body), _ if is_fixed(over.lo, over.hi):
+                inside = self.form(Reduce("sum", over, mean(body, *time)))
+            case Call("E", (body, _)), _ if not time:
+                inside = self.form(mean(body))
+            case _, [u] if is_multilinear(random) and not (u.kind.is_scalar or self._scope.statement.setting):
+                inside = self.form(map_children(random, lambda child: mean(u, *time) if child is u else child))
             case _:
-                inside = single(self.atoms.of(_mean_of(random)))
+                inside = single(self.atoms.of(mean(random, *time)))
         return polynomial.scaled(inside, 1, fixed)
 
     def _reduce(self, node: Reduce) -> Polynomial:
@@ -291,10 +312,6 @@ class Algebra:
 
 
 _WRITTEN_OUT = ("sum", "prod", "min", "max")
-
-
-def _mean_of(node: Expr) -> Expr:
-    return Call("E", (node,), kind=Kind.REAL if node.kind.is_scalar else node.kind)
 
 
 def _named(node: Reduce) -> Reduce:

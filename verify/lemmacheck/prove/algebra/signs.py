@@ -132,8 +132,8 @@ class Signs:
                 return NON_NEGATIVE
             case Call("dot", (u, v)) if u == v:
                 return NON_NEGATIVE
-            case Call("E", (event, *_)) if event.kind is Kind.TRUTH:
-                return NON_NEGATIVE
+            case Call("if", (_, a, b)):
+                return self.of(self._form(a)) | self.of(self._form(b))
             case Call("sign" | "atan", (a,)):
                 return self.of(self._form(a))
             case Call("log", (a,)):
@@ -143,7 +143,7 @@ class Signs:
                 return reduce(lambda s, t: frozenset(map(best, product(s, t))), map(self.of, map(self._form, args)))
             case Call("^", (body, _)) | Reduce("prod", _, body):
                 return sign if (sign := self.of(self._form(body)) | POSITIVE) <= NON_NEGATIVE else ANY
-            case Call("E", (body,)) | Reduce("min" | "max", _, body):
+            case Call("E", (body, *_)) | Reduce("min" | "max", _, body):
                 return added(sign := self.of(self._form(body)), sign) | sign
             case Reduce("sum", over, body):
                 length = self.of(polynomial.minus(self._form(over.hi), self._form(over.lo)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from lemmacheck.language.statement import Link, Statement
-from lemmacheck.trusted.replay import calculus, citing, context, quadratic, rules, words
+from lemmacheck.trusted.replay import calculus, citing, context, expectation, quadratic, rules, words
 from lemmacheck.trusted.replay.scope import Demands, Grants, HasValue, Holds, Rests, Scope, surface
 from lemmacheck.trusted.replay.signs import domains, is_evident, is_numeric, is_same
 from lemmacheck.trusted.replay.steps import Derivation, Rejected, Step
@@ -36,6 +36,9 @@ RULES: dict[str, Rule] = {
     "attained": rules.attained,
     "write out": quadratic.write_out,
     "semidefinite": quadratic.semidefinite,
+    "known": expectation.known,
+    "uniform": expectation.uniform,
+    "independent": expectation.independent,
     "unfold": context.unfold,
     "differentiable": citing.differentiable,
     "boxes": calculus.boxes,

@@ -89,7 +89,7 @@ def own_conditions(scope: Scope, term: Term) -> Demands:
         case "element", (family, *indices):
             for index in indices:
                 yield from whole(scope, index)
-            yield from _one_of(scope, list(_places(scope, family, indices)))
+            yield from one_of(scope, list(_places(scope, family, indices)))
         case "E", (_, time):
             yield from fixed_whole(scope, time)
         case "uniform", (draw, *ends):
@@ -113,7 +113,7 @@ def own_conditions(scope: Scope, term: Term) -> Demands:
         case "lmo", (K, _):
             yield Holds(scope, next((f for f in scope.facts if f.op == "diameter" and f.args[0] is K), FALSE))
         case "grad", (f, _) if f.op == "λ":
-            yield from _one_of(scope, [[make(each, f, kind=Kind.TRUTH)] for each in ("convex", "differentiable")])
+            yield from one_of(scope, [[make(each, f, kind=Kind.TRUTH)] for each in ("convex", "differentiable")])
         case "inverse", (A,):
             yield Holds(scope, make("!=", make("det", A), ZERO))
         case "eigmin" | "eigmax", (A,):
@@ -160,7 +160,7 @@ def _power(scope: Scope, a: Term, b: Term) -> Demands:
         yield Holds(scope, make("<=", ZERO, a))
     not_zero, rising = make("!=", a, ZERO), make("<=", ZERO, b)
     either = make("<", ZERO, make("max", make("abs", a), make("+", b if b.kind is Kind.INT else make("floor", b), ONE)))
-    yield from _one_of(scope, [[rising], [not_zero], *[[either]] * (poly.value(scope.ring.form(b)) is None)])
+    yield from one_of(scope, [[rising], [not_zero], *[[either]] * (poly.value(scope.ring.form(b)) is None)])
 
 
 def _places(scope: Scope, family: Term, indices: list[Term]) -> Iterator[list[Term]]:
@@ -185,7 +185,7 @@ def _adjoins(upper: Term, lower: Term) -> Term:
     return make("<=", make("-", lower.args[0], ONE), upper.args[1])
 
 
-def _one_of(scope: Scope, ways: list[list[Term]]) -> Demands:
+def one_of(scope: Scope, ways: list[list[Term]]) -> Demands:
     """The first way that is evident, or else the last."""
     evident = (way for way in ways if all(is_evident(scope, formula) for formula in way))
     yield from (Holds(scope, formula) for formula in next(evident, ways[-1] if ways else [FALSE]))
