@@ -4,7 +4,7 @@ It seeks multipliers for the rows which leave of the goal a semidefinite form, w
 A negative margin comes with the Gram matrix and the numbers at which the goal fails by that much.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,7 @@ from lemmacheck.programs.reading import MAX_VECTORS
 
 NOISE = 1e-9
 MAX_ROUNDS = 8
+SMALL = 14  # unknown vectors
 ALL_AT_ONCE = 300  # rows; with more, only those are taken that turn out to matter
 
 Array = Any
@@ -69,7 +70,7 @@ def solve(
     """
     rows = dict.fromkeys(program.rows)
     for _ in range(MAX_ROUNDS):
-        found = solve_with(program.goal, list(rows), along=along, spend=spend)
+        found = solve_with(program, list(rows), along=along, spend=spend)
         if found and found.margin > NOISE and along is None:
             return found
         others = [row for row in program.further_rows if row not in rows]
@@ -86,59 +87,72 @@ def solve(
 
 
 def solve_with(
-    goal: Form,
+    program: Program,
     rows: Sequence[Row],
     null: Sequence[Direction] = (),
     along: Form | None = None,
     spend: Callable[[int], None] = lambda _: None,
 ) -> Solution | None:
     """What is left of the goal must vanish along the `null` directions, each of which has its pivot first."""
-    forms = [*(row.form for row in rows), *filter(None, [along]), goal]
+    forms = [*(row.form for row in rows), *filter(None, [along]), program.goal]
     dense = Dense([k for k in spanning(forms) if all(k != next(iter(v)) for v in null)])
     if (size := len(dense.kept)) > MAX_VECTORS:
         raise NotLinear(f"it has more than {MAX_VECTORS} unknown vectors")
-    spend(len(rows) * size + size**4 // 8)
     equations = [conditions(form, null) for form in forms]
-    keys = list(dict.fromkeys(key for each in equations for key in each))
-    has_unit = any(UNIT in form.numbers for form in forms)
-    (down, across) = np.tril_indices(size)
-    stretch = np.where(down == across, 1, 2**0.5)
-    columns = [
-        np.concatenate(
-            [
-                [float(each.get(key, 0)) for key in keys],
-                [float(form.numbers.get(UNIT, 0))] * has_unit,
-                dense.matrix(form)[down, across] * stretch,
-            ]
-        )
+    keys: list[Any] = list(dict.fromkeys(key for each in equations for key in each))
+    exact, has_unit = len(keys), any(UNIT in form.numbers for form in forms)
+    numbers = [
+        [*(each.get(key, 0) for key in keys), *[form.numbers.get(UNIT, 0)] * has_unit]
         for form, each in zip(forms, equations, strict=True)
     ]
-    target = columns.pop()
-    columns += [] if along else [np.concatenate([np.zeros(len(keys)), [1.0] * has_unit, down == across])]
-    scales = np.array([np.abs(column).max(initial=0) or 1 for column in columns])
-    signed = [k for k, row in enumerate(rows) if not row.is_equation]
-    found = _largest_last(np.array(columns).T / scales, target, len(keys), has_unit, signed, size)
-    if found is None:
-        return None
-    x, z = found[0] / scales, found[1]
-
-    def matrix(packed: Array) -> Array:
-        whole = np.zeros((size, size))
-        whole[down, across] = whole[across, down] = packed[len(keys) + has_unit :] / stretch
-        return whole
-
-    numbers = {
-        key: value for key, value in zip([*keys, UNIT][: len(keys) + has_unit], z, strict=False) if isinstance(key, int)
-    }
-    return Solution(
-        x[-1],
-        rows,
-        x[:-1],
-        dense.kept,
-        matrix(target - x[:-1] @ np.array(columns[:-1]).reshape(len(rows), len(target))),
-        matrix(z),
-        numbers,
+    matrices = [dense.matrix(form) for form in forms]
+    if along is None:
+        numbers.insert(-1, [0] * exact + [1] * has_unit)
+        matrices.insert(-1, np.eye(size))
+    change, packed = min(
+        (_packed(matrices, basis) for basis in _bases(program, dense)),
+        key=lambda each: np.count_nonzero(each[1].any(0)),
     )
+    spend(len(rows) * size + int(np.count_nonzero(packed.any(0))) ** 2 // 2)
+    columns = np.hstack([np.array(numbers, float).reshape(len(matrices), -1), packed])
+    scales = np.array([np.abs(column).max(initial=0) or 1 for column in columns[:-1]])
+    signed = [k for k, row in enumerate(rows) if not row.is_equation]
+    if (found := _largest_last(columns[:-1].T / scales, columns[-1], exact, has_unit, signed, size)) is None:
+        return None
+    x, z, gram = found[0] / scales, found[1], np.zeros((size, size))
+    down, across, stretch = _triangle(size)
+    gram[down, across] = gram[across, down] = z[exact + has_unit :] / stretch
+    values = {key: z[k] for k, key in enumerate([*keys, *[UNIT] * has_unit]) if isinstance(key, int)}
+    rest = matrices[-1] - sum(c * matrix for c, matrix in zip(x[:-1], matrices, strict=False))
+    return Solution(x[-1], rows, x[:-1], dense.kept, rest, change @ gram @ change.T, values)
+
+
+def _bases(program: Program, dense: Dense) -> Iterator[Array]:
+    """The unknowns themselves; and in their place the iterates, in which a long run's rows are sparse.
+
+    Clarabel then splits the one large matrix into many small ones.
+    """
+    yield (basis := np.eye(len(dense.kept)))
+    basis, taken = basis.copy(), set[int]()
+    for atom in program.reader.atoms.values() if len(dense.kept) > SMALL else ():
+        if isinstance(atom.value, Vector) and np.count_nonzero(own := dense(atom.value)) > 1:
+            if (newest := int(np.flatnonzero(own)[-1])) not in taken:
+                basis[newest] = own
+            taken.add(newest)
+    if taken and np.linalg.cond(basis) < 1e6:
+        yield basis
+
+
+def _packed(matrices: list[Array], basis: Array) -> tuple[Array, Array]:
+    """The unknowns in terms of the basis; and the matrices in that basis, as Clarabel takes them."""
+    change, (down, across, stretch) = np.linalg.inv(basis), _triangle(len(basis))
+    packed = np.array([(change.T @ matrix @ change)[down, across] * stretch for matrix in matrices])
+    return change, np.where(np.abs(packed) > 1e-12 * np.abs(packed).max(1, initial=0)[:, None], packed, 0)
+
+
+def _triangle(size: int) -> tuple[Array, Array, Array]:
+    down, across = np.tril_indices(size)
+    return down, across, np.where(down == across, 1, 2**0.5)
 
 
 def conditions(form: Form, null: Sequence[Direction]) -> dict[Any, Rational]:

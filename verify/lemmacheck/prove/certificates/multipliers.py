@@ -42,7 +42,7 @@ def multipliers(program: Program, budget: Budget) -> Multiples | None:
             if found.margin > FLAT or not (more := _null_directions(found)):
                 return None
             null += more
-            found = solve_with(program.goal, found.rows, null, spend=spend)
+            found = solve_with(program, found.rows, null, spend=spend)
     except _Spent:
         pass
     return None

@@ -4,8 +4,9 @@ Sums and means are linear, and products of vectors and matrices bilinear. Two te
 the converse is not claimed.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import product
+from math import prod
 
 from flint import fmpq
 from gmpy2 import mpq
@@ -33,6 +34,7 @@ from lemmacheck.trusted.replay.terms import (
     typed,
     written,
 )
+from lemmacheck.trusted.replay.work import spend
 
 MAX_UNROLLED = 128
 _LINEAR = ("dot", "outer", "*", "transpose", "trace", COORDINATE)  # in each vector and matrix that they take
@@ -48,6 +50,7 @@ class Ring(Powers):
         self.chance, self.is_euclidean, self.definitions = chance, is_euclidean, definitions
         self.knows_signs = False
         self._forms: dict[Term, Polynomial] = {}
+        self._products: dict[tuple[object, ...], Polynomial] = {}
         self._normals: dict[Term, Term] = {}
 
     def form(self, term: Term) -> Polynomial:
@@ -108,7 +111,9 @@ class Ring(Powers):
             case "neg", (a,):
                 return combined([(-1, form(a))])
             case "*", (a, b) if "n" in (sort(a), sort(b)):
-                return self.times(form(a), form(b))
+                return self.times(form(a), form(b)) if form(a) else {}
+            case "^", (a, b) if a.op == "norm" and self._is_euclidean(a) and b is number(2):
+                return form(make("dot", *a.args, *a.args))
             case "/", (a, b):
                 return self.times(form(a), self.power(form(b), -1))
             case "sqrt", (a,) if sort(a) == "n":
@@ -150,10 +155,13 @@ class Ring(Powers):
         c, factors = self.factored(p)
         size = self.absolute(c, [(f, k) for f, k in factors if sort(spelled(f)) == "n"])
         for u in (u for f, _ in factors if sort(u := spelled(f)) != "n"):
-            if self.is_euclidean and sort(u) == "v" and not order:
+            if self._is_euclidean(term):
                 return self.times(size, self.raised(self.form(make("dot", u, u)), mpq(1, 2)))
             return self.times(size, atom(make(term.op, u, *map(self.normal, order))))
         return size
+
+    def _is_euclidean(self, norm: Term) -> bool:
+        return self.is_euclidean and [sort(a) for a in norm.args] == ["v"]
 
     def _extreme(self, op: str, args: tuple[Term, ...]) -> Polynomial:
         kept = sorted(set(map(self.normal, args)), key=lambda a: a.rank)
@@ -181,15 +189,22 @@ class Ring(Powers):
         return c is not None and {"<": c > 0, "<=": c >= 0, "=": c == 0, "!=": c != 0}[relation.op]
 
     def _multilinear(self, term: Term) -> Polynomial:
-        parts = []
-        linear, indices = [a for a in term.args if sort(a) != "n"], [a for a in term.args if sort(a) == "n"]
-        for choice in product(*(self.form(a).items() for a in linear)):
-            scalars = ({frozenset(f for f in monomial if sort(f[0]) == "n"): c} for monomial, c in choice)
-            args = [t for monomial, _ in choice for t, _ in monomial if sort(t) != "n"]
-            args = sorted(args, key=lambda a: a.rank) if term.op == "dot" else args
-            single = make(term.op, *args, *map(self.normal, indices), kind=term.kind)
-            parts.append((1, self.times(*scalars, self.form(single) if single is not term else self._product(term))))
+        parts, indices = [], [self.normal(a) for a in term.args if sort(a) == "n"]
+        for choice in product(*(self._components(a) for a in term.args if sort(a) != "n")):
+            spend()
+            args, scalars, weights = zip(*choice, strict=True)
+            if (p := self._products.get(key := (term.op, *args, *indices))) is None:
+                args = tuple(sorted(args, key=lambda a: a.rank)) if term.op == "dot" else args
+                single = make(term.op, *args, *indices, kind=term.kind)
+                p = self._products[key] = self._product(term) if single is term else self.form(single)
+            parts.append((prod(weights), self.times(p, *({m: 1} for m in scalars)) if any(scalars) else p))
         return combined(parts)
+
+    def _components(self, term: Term) -> Iterator[tuple[Term, Monomial, Rational]]:
+        """The one vector or matrix in each monomial, the other factors, and the coefficient."""
+        for monomial, c in self.form(term).items():
+            (factor,) = (factor for factor in monomial if sort(factor[0]) != "n")
+            yield factor[0], monomial - {factor}, c
 
     def _product(self, term: Term) -> Polynomial:
         """Of vectors and matrices that are atoms."""
