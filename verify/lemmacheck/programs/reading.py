@@ -253,7 +253,7 @@ class Reader:
 
 
 def written_out(step: Step, equations: list[Fact]) -> Step:
-    return Step("write out", step.shows, needs=(step, *(replace(each.why(), reason="") for each in equations)))
+    return Step("rewrite", step.shows, needs=(step, *(replace(each.why(), reason="") for each in equations)))
 
 
 def exact(c: Rational) -> Expr:

@@ -5,7 +5,6 @@ cannot be. Then the directions in which it must vanish are guessed in rationals,
 """
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -17,6 +16,7 @@ from lemmacheck.programs.solving import NOISE, Array, Dense, Direction, Solution
 from lemmacheck.prove.solver import Budget
 
 MAX_REDUCTIONS = 4
+MAX_DENOMINATOR = 2_000
 FLAT = 1e-7  # a margin or an eigenvalue below this may be 0
 
 Multiples = list[tuple[Row, Rational]]
@@ -105,21 +105,12 @@ def _null_directions(found: Solution) -> list[Direction]:
         rows[k] /= rows[k, pivot]
         others = np.arange(len(rows)) != k
         rows[others] -= np.outer(rows[others, pivot], rows[k])
-    tolerance = min(0.02, 3 * max(gaps) ** -0.5)
-    return [
-        {found.kept[pivot]: mpq(1)} | _simplest(row, found.kept, tolerance)
-        for pivot, row in zip(pivots, rows, strict=True)
-    ]
+    return [{found.kept[pivot]: mpq(1)} | _simplest(row, found.kept) for pivot, row in zip(pivots, rows, strict=True)]
 
 
-def _simplest(row: Array, kept: Sequence[int], tolerance: float) -> dict[int, Rational]:
-    """With the least common denominator that fits."""
-    denominators = np.arange(1, 5_000)[:, None]
-    errors = np.abs(np.round(row * denominators) - row * denominators).max(axis=1)
-    fits = errors <= np.minimum(tolerance * denominators[:, 0], 0.05)
-    denominator = int(np.argmax(fits) if fits.any() else np.argmin(errors)) + 1
-    return {
-        k: c
-        for k, value in zip(kept, row, strict=True)
-        if (c := mpq(Fraction(round(value * denominator), denominator)))
-    }
+def _simplest(row: Array, kept: Sequence[int]) -> dict[int, Rational]:
+    """Over the common denominator that fits best for its size."""
+    denominators = np.arange(1, MAX_DENOMINATOR)
+    multiples = np.outer(denominators, row)
+    best = int(np.argmin(np.abs(np.round(multiples) - multiples).max(axis=1) * denominators**0.7))
+    return {k: mpq(round(c), best + 1) for k, c in zip(kept, multiples[best], strict=True) if round(c)}

@@ -26,7 +26,7 @@ class _WrittenOut(Ring):
         )
 
 
-def write_out(scope: Scope, goal: Term, step: Step) -> Demands:
+def rewrite(scope: Scope, goal: Term, step: Step) -> Demands:
     """The first need proves the goal. The others are equations on every run, whose left sides are replaced in turn."""
     yield from shown(scope.every_run, step.needs[1:])
     ring = _WrittenOut(scope.every_run)

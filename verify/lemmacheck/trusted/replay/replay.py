@@ -34,7 +34,7 @@ RULES: dict[str, Rule] = {
     "split": rules.split,
     "reindex": rules.reindex,
     "attained": rules.attained,
-    "write out": quadratic.write_out,
+    "rewrite": quadratic.rewrite,
     "semidefinite": quadratic.semidefinite,
     "known": expectation.known,
     "uniform": expectation.uniform,
