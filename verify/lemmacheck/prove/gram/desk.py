@@ -7,7 +7,7 @@ from flint import fmpq
 
 from lemmacheck.language.algebra import offset
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Reduce, walk
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Range, Reduce, walk
 from lemmacheck.prove.gram.engine.ratios import Coefficient
 from lemmacheck.prove.gram.equations import Equations
 from lemmacheck.prove.gram.reading import Reader, has_vectors
@@ -112,11 +112,19 @@ class Desk:
         link, elements = fact.shows, self._elements()
         patterns = [node for node in walk(link.left, link.right) if isinstance(node, Element)]
         matches = [found for pattern in patterns for each in elements if (found := _matched(link, pattern, each))]
-        choices = []
-        for over in link.ranges:
-            values = [*(found[over.index] for found in matches if over.index in found), *(short_range(over) or ())]
-            choices.append({self.reader.value(value): value for value in values}.values())
-        return filter(None, (self._at(fact, at) for at in islice(product(*choices), MAX_INSTANCES)))
+
+        def extended(at: tuple[Expr, ...]) -> Iterator[tuple[Expr, ...]]:
+            if len(at) == len(link.ranges):
+                yield at
+                return
+            over = link.ranges[len(at)]
+            ends = instance(Link(link.ranges[: len(at)], over.lo, "<=", over.hi), at)[1]
+            values = [found[over.index] for found in matches if over.index in found]
+            values += short_range(Range(over.index, ends.left, ends.right)) or ()
+            for value in {self.reader.value(value): value for value in values}.values():
+                yield from extended((*at, value))
+
+        return filter(None, (self._at(fact, at) for at in islice(extended(()), MAX_INSTANCES)))
 
     def _at(self, fact: Step, indices: tuple[Expr, ...]) -> Step | None:
         conditions, link = instance(fact.shows, indices)
