@@ -7,14 +7,16 @@ from flint import fmpq
 
 from lemmacheck.language.algebra import offset
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Range, Reduce, walk
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Range, Reduce, call, walk
 from lemmacheck.prove.gram.engine.ratios import Coefficient
 from lemmacheck.prove.gram.equations import Equations
-from lemmacheck.prove.gram.reading import Reader, has_vectors
+from lemmacheck.prove.gram.reading import Reader, gap_of, has_vectors
 from lemmacheck.prove.kernel import Attempt, Goal
+from lemmacheck.prove.scope import Scope
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import instance, is_expectation, relate, shifted, short_range
+from lemmacheck.prove.terms import ONE, ZERO, instance, is_expectation, relate, shifted, short_range
 
+METHOD = "inner products"
 MAX_UNFOLDED = 40
 MAX_INSTANCES = 30  # of one `forall`
 
@@ -45,11 +47,23 @@ class Desk:
         truth, scope = self.attempt.algebra.truth, self.goal.scope
         return 1 if truth(relate(node, ">="), scope) else -1 if truth(relate(node, "<="), scope) else 0
 
-    def show(self, link: Link) -> Step | None:
+    def show(self, link: Link, scope: Scope | None = None) -> Step | None:
         """A side condition."""
-        if not link.ranges and (is_true := self.attempt.algebra.truth(link, self.goal.scope)) is not None:
+        goal = self.goal.beside(link, scope)
+        if not link.ranges and (is_true := self.attempt.algebra.truth(link, goal.scope)) is not None:
             return Step("evident", link) if is_true else None
-        return self.attempt.show(self.goal.beside(link))
+        return self.attempt.show(goal)
+
+    def combination(self, link: Link, parts: Iterable[tuple[Expr, Step]], reason: str = "") -> Step:
+        """As the reader reads them, the multiples of these facts add up to the link."""
+        parts = list(parts)
+        total: Expr = ZERO
+        for weight, fact in parts:
+            total = call("+", total, call("*", weight, gap_of(fact.shows)))
+        if (same := self.equations.same(gap_of(link), total)).needs:
+            parts.append((ONE, same))
+        weights, needs = tuple(weight for weight, _ in parts), tuple(fact for _, fact in parts)
+        return Step("combine", link, weights, needs, reason=reason, method=METHOD)
 
     def charge(self, work: int) -> None:
         self.attempt.solver.budget.charge(work)

@@ -4,16 +4,19 @@ Against a lower bound that is constant, the best point for the descent lemma is 
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
-from lemmacheck.language.tree import Call, Expr, Kind, Lambda, walk
+from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Name, fresh, walk
 from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector, along
 from lemmacheck.prove.gram.engine.ratios import UNIT, combined
 from lemmacheck.prove.gram.instances import Instances
-from lemmacheck.prove.gram.properties import ANYWHERE
-from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import relate
+from lemmacheck.prove.gram.lengths import square_of
+from lemmacheck.prove.gram.properties import ANYWHERE, Properties, applied, has
+from lemmacheck.prove.gram.spelling import norm, squared
+from lemmacheck.prove.steps import Step, as_truth
+from lemmacheck.prove.terms import ZERO, relate
 from lemmacheck.typeset.text import text
 
 MAX_FURTHER = 16
@@ -65,17 +68,17 @@ def _quantified(instances: Instances) -> Iterator[Bound]:
     for values in properties.matches("minimum"):
         yield partial(_law, instances, "minimum", values, f"{text(values['x'])} minimises")
     for fact in instances.quantified:
-        binders = [node for node in walk(fact.shows.left) if isinstance(node, Call) and node.function == "forall"]
-        if all(len(each.args) == 1 and _is_of_vectors(each.args[0]) for each in binders):
-            others = instances.points(None)[:3]
-            if len(binders) == 1:
-                yield partial(_specialised, instances, fact, (None,))
-            for p in others if len(binders) == 2 else ():
-                yield from (partial(_specialised, instances, fact, at) for at in ((p, None), (None, p)))
+        if _variables(fact) == 1:
+            yield partial(_specialised, instances, fact, (None,))
+        for p in instances.points(None)[:3] if _variables(fact) == 2 else ():
+            yield from (partial(_specialised, instances, fact, at) for at in ((p, None), (None, p)))
 
 
-def _is_of_vectors(body: Expr) -> bool:
-    return isinstance(body, Lambda) and body.parameter.kind is Kind.VECTOR
+def _variables(fact: Step) -> int:
+    """How many a `forall` has, if each ranges over all vectors; or else 0."""
+    binders = [node.args for node in walk(fact.shows.left) if isinstance(node, Call) and node.function == "forall"]
+    is_plain = all(isinstance(body, Lambda) and body.parameter.kind is Kind.VECTOR and not K for body, *K in binders)
+    return len(binders) * is_plain
 
 
 def _specialised(instances: Instances, fact: Step, at: tuple[Expr | None, ...], point: Expr) -> Step | None:
@@ -91,3 +94,26 @@ def _of_laws(instances: Instances) -> Iterator[Bound]:
 
 def _law(instances: Instances, law: str, values: dict[str, Expr], reason: str, point: Expr) -> Step | None:
     return instances.properties.instance(law, values | {"v": point}, reason)
+
+
+def unbounded(properties: Properties) -> Iterator[Step]:
+    """A gradient or an operator that is bounded everywhere has no positive modulus, as points far apart show."""
+    desk, instances = properties.desk, Instances(properties)
+    z = Name(fresh("z'", desk.goal.scope.names), kind=Kind.VECTOR)
+    found = [instances.specialise(fact, (z,)) for fact in instances.quantified if _variables(fact) == 1]
+    found += [
+        properties.instance("bounded-subgradient", v | {"u": z}) for v in properties.matches("bounded-subgradient")
+    ]
+    bounds = [square_of(step, desk) or step for step in found if step and step.shows.is_inequality]
+    for law, name, subject in (
+        ("bounded-slope", "strongly_convex", "f"),
+        ("bounded-operator", "strongly_monotone", "F"),
+    ):
+        for (f, mu), bound in product((each.args for each in properties.of(name)), bounds):
+            size = squared(norm(applied(f, z) if subject == "F" else Call("grad", (f, z), kind=Kind.VECTOR)))
+            if bound.shows.smaller == size and z.name not in (B := bound.shows.larger).free and mu != ZERO:
+                everywhere = Step("any", has("forall", Lambda(z, as_truth(relate(size, "<=", B)))), (z,), (bound,))
+                if step := properties.instance(
+                    law, {subject: f, "mu": mu, "B": B}, "it could not be bounded everywhere"
+                ):
+                    yield replace(step, needs=(*step.needs, everywhere))

@@ -8,20 +8,21 @@ from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, call
 from lemmacheck.prove.gram import IMPLIED, lengths
-from lemmacheck.prove.gram.desk import Desk, Spent
+from lemmacheck.prove.gram.desk import METHOD, Desk, Spent
 from lemmacheck.prove.gram.engine.forms import NUMBER
 from lemmacheck.prove.gram.engine.ratios import TooLarge
+from lemmacheck.prove.gram.further import unbounded
 from lemmacheck.prove.gram.instances import Tier
 from lemmacheck.prove.gram.members import Members
 from lemmacheck.prove.gram.problem import Problem
 from lemmacheck.prove.gram.properties import Properties
+from lemmacheck.prove.gram.reading import has_vectors
 from lemmacheck.prove.gram.shortcuts import Shortcut, peeled, promote, squaring
 from lemmacheck.prove.gram.spelling import norm, squared
-from lemmacheck.prove.gram.writing import METHOD, combination
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.steps import Step, supposing
-from lemmacheck.prove.terms import FALSE, ONE, ZERO, relate
+from lemmacheck.prove.terms import FALSE, ONE, ZERO, is_numeric, relate
 
 PEELS = 2
 
@@ -42,19 +43,21 @@ def _unfolding(goal: Goal, attempt: Attempt) -> Step | None:
 
 
 def of_constants(goal: Goal, attempt: Attempt) -> Step | None:
-    steps = attempt.once((IMPLIED, goal.scope), lambda: _implied(goal, attempt))
-    if not steps:
-        return None
-    scope = attempt.once((IMPLIED, "scope", goal.scope), lambda: goal.scope.learn(*map(Fact, steps)))
-    step = attempt.show(goal.then(goal.link, scope, by=IMPLIED))
-    return step and supposing(step, *steps)
+    if steps := attempt.once((IMPLIED, goal.scope), lambda: _implied(goal, attempt)):
+        scope = attempt.once((IMPLIED, "scope", goal.scope), lambda: goal.scope.learn(*map(Fact, steps)))
+        if step := attempt.show(goal.then(goal.link, scope, by=IMPLIED)):
+            return supposing(step, *steps)
+    facts = (fact.link for fact in goal.scope.facts if is_numeric(fact.link) and not fact.link.ranges)
+    is_tied = any(link.free & goal.link.free and any(map(has_vectors, link.expressions)) for link in facts)
+    return prove(goal, attempt) if is_tied and not goal.aside else None
 
 
 def _implied(goal: Goal, attempt: Attempt) -> list[Step]:
     attempt.once((IMPLIED, goal.scope), list[Step])  # for the goals that this raises itself
     if any(fact.link.left.kind is Kind.TRUTH for fact in goal.scope.facts):
         with suppress(Spent, TooLarge, ZeroDivisionError):
-            return Properties(Desk(goal.beside(FALSE), attempt)).of_constants()
+            properties = Properties(Desk(goal.beside(FALSE), attempt))
+            return [*properties.of_constants(), *unbounded(properties)]
     return []
 
 
@@ -96,7 +99,7 @@ def _equation(link: Link, problem: Problem) -> Step | None:
 def _inequality(link: Link, problem: Problem) -> Step | None:
     desk = problem.desk
     if not desk.reader.gap(link):
-        return combination(link, [], desk, "write both sides out")
+        return desk.combination(link, [], "write both sides out")
     if step := _plainly(link, problem, PEELS):
         return step
     if desk.goal.aside:
@@ -157,7 +160,7 @@ def _absurd(desk: Desk) -> Step | None:
         if fact.shows.relation == "!=" and not reader.value(call("-", fact.shows.left, fact.shows.right)):
             return Step("absurd", FALSE, needs=(fact, desk.equations.same(fact.shows.left, fact.shows.right)))
     strict = [fact for fact in map(lengths.distance, desk.facts) if fact.shows.relation in ("<", ">")]
-    strict = [fact for fact in strict if fact.shows.left.kind.is_scalar and reader.gap(fact.shows).keys() - {()}][-3:]
+    strict = [fact for fact in strict if fact.shows.left.kind.is_scalar and reader.gap(fact.shows).keys() != {()}][-3:]
     for fact in [*strict, Step("evident", relate(ZERO, "<", ONE))]:
         if denial := _inequality(relate(fact.shows.larger, "<=", fact.shows.smaller), problem):
             return Step("combine", FALSE, (ONE, ONE), (fact, denial), reason="these conflict", method=METHOD)

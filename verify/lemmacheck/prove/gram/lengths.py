@@ -5,10 +5,10 @@ from itertools import combinations, product
 
 from lemmacheck.language.tree import Call, Kind, call, number
 from lemmacheck.prove.gram.desk import Desk
-from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector
+from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector, along, dot
 from lemmacheck.prove.gram.engine.ratios import UNIT, Coefficient, combined
 from lemmacheck.prove.gram.reading import Reader
-from lemmacheck.prove.gram.spelling import norm, squared
+from lemmacheck.prove.gram.spelling import ORIGIN, norm, squared
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import FALSE, ONE, ZERO, relate
 
@@ -49,6 +49,22 @@ def distance(fact: Step) -> Step:
         return fact
     absurd = Step("absurd", FALSE, needs=(fact, Step("law", relate(u, "=", v), (u, v), name="no-distance")))
     return Step("contradiction", relate(ZERO, "<", squared(norm(call("-", u, v)))), needs=(absurd,))
+
+
+def vanishing(fact: Step, desk: Desk) -> Step | None:
+    """v = 0, if the fact says that a multiple of the square of its norm is at most 0."""
+    reader, form = desk.reader, desk.reader.gap(fact.shows)
+    if not form or not all(len(m) == 1 and m[0][0] != NUMBER for m in form):
+        return None
+    weight, slope, _ = along(form, first := min(form)[0][0])
+    v = combined([(UNIT, {first: UNIT}), (UNIT / (2 * weight), slope)]) if weight else {}
+    if len(form) != len(v) * (len(v) + 1) // 2 or combined([(weight, dot(v, v))]) != form:
+        return None
+    if not desk.show(relate(reader.written(-weight), ">" if fact.shows.is_inequality else "!=")):
+        return None
+    vector = reader.written_vector(v)
+    null = desk.combination(relate(squared(norm(vector)), "<="), [(reader.written(-UNIT / weight), fact)])
+    return Step("law", relate(vector, "=", ORIGIN), (vector, ORIGIN), (null,), "no-distance", "its norm is 0")
 
 
 def signs(forms: Iterable[Form], desk: Desk) -> Iterator[Step]:

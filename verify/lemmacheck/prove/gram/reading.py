@@ -64,8 +64,7 @@ class Reader(Atoms):
         self.version += 1
 
     def gap(self, link: Link) -> Form:
-        a, b = (link.larger, link.smaller) if link.is_inequality else (link.left, link.right)
-        return minus(self.form(a), self.form(b))
+        return self.form(gap_of(link))
 
     def vector(self, node: Expr) -> Vector:
         return self._once("vector", node, self._vector)  # type: ignore[no-any-return]
@@ -144,6 +143,10 @@ class Reader(Atoms):
                 return self._length(self.times(self.form(a), self.form(a)), None, node)
             case Call("sqrt", (a,)) if self.form(a).keys() - {()}:
                 return self._length(self.form(a), None, node)
+            case Call(_, args) if not is_expectation(node) and all(
+                a.kind.is_scalar and self.form(a).keys() <= {()} for a in args
+            ):
+                return _fixed(self.coefficient(node))
         return self._atom(node, self.form, lambda key: self._unknown(key, node))  # type: ignore[no-any-return]
 
     def _unknown(self, key: Hashable, node: Expr) -> Form:
@@ -258,6 +261,10 @@ class Reader(Atoms):
             case _ if not (isinstance(node, Call) and node.function in ("abs", "min", "max")) or has_vectors(node):
                 return node
         return node if node in walk(normal := _folded(self._normal(node))) else normal
+
+
+def gap_of(link: Link) -> Expr:
+    return call("-", link.larger, link.smaller) if link.is_inequality else call("-", link.left, link.right)
 
 
 def _folded(node: Expr) -> Expr:

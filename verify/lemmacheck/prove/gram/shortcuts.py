@@ -11,7 +11,6 @@ from lemmacheck.prove.gram.engine.forms import NUMBER, Form
 from lemmacheck.prove.gram.engine.ratios import UNIT, Coefficient, combined
 from lemmacheck.prove.gram.lengths import is_linear, lengths_in, triangle
 from lemmacheck.prove.gram.spelling import squared
-from lemmacheck.prove.gram.writing import combination
 from lemmacheck.prove.laws import law
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import ONE, ZERO, relate
@@ -35,7 +34,7 @@ def squaring(link: Link, desk: Desk) -> Shortcut | None:
 
     def back(step: Step) -> Step:
         root = replace(law("squares", step, sign, a=a, b=b).step, reason="square both sides")
-        return replace(root, shows=link) if a is link.smaller else combination(link, [(ONE, root)], desk)
+        return replace(root, shows=link) if a is link.smaller else desk.combination(link, [(ONE, root)])
 
     return Shortcut(relate(squared(a), "<=", squared(b)), back)
 
@@ -52,7 +51,7 @@ def peeled(link: Link, desk: Desk) -> Iterator[Shortcut]:
             a, b = _sides(rest, _taken(rest, desk), desk)
 
             def back(step: Step, used: tuple[Expr, Step] = (multiplier, fact)) -> Step:
-                return combination(link, [used, (ONE, step)], desk, "add up these")
+                return desk.combination(link, [used, (ONE, step)], "add up these")
 
             yield Shortcut(relate(a, "<=", b), back)
 
