@@ -24,6 +24,9 @@ MAX_LEAVES = 200
 Closer = Callable[[Sequence[Step]], Step | None]
 """Shows FALSE from relations that have no conditions."""
 
+Chooser = Callable[[Sequence[Fact]], Sequence[Fact] | None]
+"""Of facts that contradict each other, some that do so too."""
+
 
 def follows(algebra: Algebra, goal: Link, steps: Sequence[Step], reason: str = "", method: str = "") -> Step | None:
     """By linear arithmetic."""
@@ -31,13 +34,13 @@ def follows(algebra: Algebra, goal: Link, steps: Sequence[Step], reason: str = "
     return found and replace(found, reason=reason, method=method)
 
 
-def decide(algebra: Algebra, goal: Link, facts: Sequence[Fact], close: Closer) -> Step | None:
+def decide(algebra: Algebra, goal: Link, facts: Sequence[Fact], close: Closer, choose: Chooser = list) -> Step | None:
     if goal.relation == "=" and not any(fact.when for fact in facts):
         lower = decide(algebra, replace(goal, relation="<="), facts, close)
         upper = lower and decide(algebra, replace(goal, relation=">="), facts, close)
         return Step("squeeze", goal, needs=(lower, upper)) if lower and upper else None
     known = [fact.step for fact in facts if not fact.when] + [evident(negated(goal))] * (goal != FALSE)
-    found = _Cases(algebra, close).refute(known, [fact for fact in facts if fact.when])
+    found = _Cases(algebra, close, choose).refute(known, [fact for fact in facts if fact.when])
     return found if not found or goal == FALSE else Step("contradiction", goal, needs=(found,))
 
 
@@ -112,8 +115,8 @@ def tightened(algebra: Algebra, step: Step) -> Step:
 
 
 class _Cases:
-    def __init__(self, algebra: Algebra, close: Closer) -> None:
-        self.algebra, self._close, self._leaves = algebra, close, 0
+    def __init__(self, algebra: Algebra, close: Closer, choose: Chooser = list) -> None:
+        self.algebra, self._close, self._choose, self._leaves = algebra, close, choose, 0
 
     def close(self, known: Sequence[Step]) -> Step | None:
         self._leaves += 1
@@ -125,6 +128,8 @@ class _Cases:
         """A condition that follows from what is known needs no case of its own."""
         if found := self.close(known):
             return found
+        if len(waiting) > 2 and (needed := self._choose([*map(Fact, known), *waiting])):
+            waiting = [fact for fact in waiting if fact in needed]
         plain = linearly(self.algebra)
         for fact in waiting:
             condition = fact.when[0]
@@ -134,8 +139,9 @@ class _Cases:
         for fact in waiting[:1]:
             condition = fact.when[0]
             others = [each for each in waiting if each.when[0] != condition]
-            if (otherwise := self.refute([*known, evident(negated(condition))], others)) is None:
-                return None
+            otherwise = self.refute([*known, denial := evident(negated(condition))], others)
+            if not (otherwise and _uses(otherwise, denial, known)):
+                return otherwise
             rest = self.refute(*self._supposing(condition, known, waiting))
             return rest and by_cases(FALSE, condition, _case(condition, rest), _case(negated(condition), otherwise))
         return next((self._apart(step, known) for step in known if step.shows.relation == "!="), None)
@@ -162,6 +168,14 @@ class _Cases:
             return None
         equal = Step("absurd", FALSE, needs=(step, Step("squeeze", replace(link, relation="="))))
         return by_cases(FALSE, below, first, by_cases(FALSE, above, second, equal))
+
+
+def _uses(step: Step, assumption: Step, known: Sequence[Step]) -> bool:
+    waiting, seen = [step], {step, *known}
+    for each in waiting:
+        waiting += (new := [need for need in each.needs if need not in seen])
+        seen.update(new)
+    return assumption in seen
 
 
 def _case(condition: Link, step: Step) -> Step:

@@ -14,11 +14,9 @@ from lemmacheck.language.tree import Kind
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.algebra.polynomial import Monomial, Polynomial, Rational, TooLarge
-from lemmacheck.prove.algebra.signs import NON_NEGATIVE, SIGNS, Sign
+from lemmacheck.prove.algebra.signs import ANY, NON_NEGATIVE, RELATIONS, SIGNS, Sign
 
 MAX_DEGREE = 64
-
-_RELATIONS = {sign: relation for relation, sign in SIGNS.items()}
 
 
 class Encoding(ABC):
@@ -53,7 +51,7 @@ class Encoding(ABC):
     def _declare(self, sign: Sign, whole: bool = False) -> str:
         name = f"u{len(self._axioms)}"
         integer = f"(declare-const i{name} Int)(define-fun {name} () Real (to_real i{name}))"
-        axiom = f"(assert {_compared(name, _RELATIONS[sign])})" if sign in _RELATIONS else ""
+        axiom = f"(assert {_compared(name, RELATIONS[sign])})" if sign in RELATIONS else ""
         self._axioms.append((integer if whole else f"(declare-const {name} Real)") + axiom)
         return name
 
@@ -84,7 +82,8 @@ class Linear(Encoding):
 
     def _monomial(self, monomial: Monomial) -> str:
         if (found := self._unknowns.get(monomial)) is None:
-            name = self._declare(self.algebra.signs.of_term(monomial), self._is_whole({monomial: 1}))
+            sign = self.algebra.signs.of_term(monomial)  # a weighted sum has no use for a `!=`
+            name = self._declare(ANY if sign == SIGNS["!="] else sign, self._is_whole({monomial: 1}))
             found = self._unknowns[monomial] = name, self._axioms[-1]
         return found[0]
 

@@ -69,6 +69,7 @@ class Solver:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
+        self.gave_up = False  # on the latest goal
         self._counted = 0
         self._encodings: dict[Algebra, Linear] = {}
         self._answers: dict[_Query, _Answer] = {}
@@ -87,6 +88,7 @@ class Solver:
         return self._entails(Nonlinear(algebra, _links(facts, goal)), facts, goal)
 
     def _entails(self, encoding: Encoding, facts: Sequence[Fact], goal: Link) -> list[Fact] | None:
+        self.gave_up = False
         self.budget.charge(QUERY_WORK + FACT_WORK * len(facts))
         try:
             wanted = encoding.relation(goal)
@@ -95,6 +97,7 @@ class Solver:
             return None
         query = _Query(isinstance(encoding, Linear), encoding.preamble(_links(facts, goal)), formulas, wanted)
         if (needed := self._needed(query)) is None:
+            self.gave_up = query not in self._answers
             return None
         # Keeping track of the facts that are used makes a problem harder, so it is tried only to shorten a proof.
         fewer = self._needed(query._replace(is_tracked=True)) if needed else None

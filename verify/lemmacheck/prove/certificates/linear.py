@@ -9,11 +9,9 @@ from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import exact
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.algebra.polynomial import Monomial, Polynomial, Rational
-from lemmacheck.prove.algebra.signs import SIGNS
+from lemmacheck.prove.algebra.signs import RELATIONS
 from lemmacheck.prove.certificates.simplex import MAX_WORK, combination
 from lemmacheck.prove.terms import relate
-
-_RELATIONS = {sign: relation for relation, sign in SIGNS.items() if relation != "!="}
 
 
 class Part(NamedTuple):
@@ -58,7 +56,7 @@ def farkas(algebra: Algebra, links: Sequence[Link]) -> Refutation | None:
 
 def signs_of_terms(algebra: Algebra, polynomials: Iterable[Polynomial]) -> list[tuple[Monomial, str]]:
     terms = dict.fromkeys(monomial for p in polynomials for monomial in p if monomial)
-    return [(m, relation) for m in terms if (relation := _RELATIONS.get(algebra.signs.of_term(m)))]
+    return [(m, relation) for m in terms if (relation := RELATIONS.get(algebra.signs.of_term(m), "!=")) != "!="]
 
 
 def absurdity(known: Sequence[Signed], max_work: int = MAX_WORK) -> dict[int, Rational] | None:

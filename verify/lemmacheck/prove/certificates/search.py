@@ -34,13 +34,13 @@ def plans(effort: int) -> tuple[Plan, ...]:
 
 
 def positivstellensatz(
-    algebra: Algebra, known: Sequence[Step], budget: Budget, first: Sequence[Plan] = ()
+    algebra: Algebra, known: Sequence[Step], budget: Budget, chosen: Sequence[Plan] = ()
 ) -> Step | None:
     """FALSE, from relations between real numbers."""
     steps = {step.shows: step for step in known}
     with suppress(Solved, TooLarge):
         translation = Translation(algebra, list(steps))
-        for plan in (*first, *plans(budget.effort)):
+        for plan in chosen or plans(budget.effort):
             start = partial(System, translation.frame, translation.knowns, Work(plan.work, budget))
             with suppress(Stuck, TooLarge):
                 absurd = _closed(plan, start, 0, len(translation.frame.gens) + 1)

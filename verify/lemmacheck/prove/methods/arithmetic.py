@@ -3,19 +3,23 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, walk
+from lemmacheck.prove.certificates.search import Plan
 from lemmacheck.prove.chance.runs import averages
 from lemmacheck.prove.deciding import decide, linearly, nonlinearly
 from lemmacheck.prove.evidence import Evidence, gather
 from lemmacheck.prove.factors import unknowns
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.lifting import lifted
+from lemmacheck.prove.methods import squares
 from lemmacheck.prove.products import products
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.steps import Step
+from lemmacheck.prove.terms import FALSE
 
 
 def indices(goal: Goal, attempt: Attempt) -> Step | None:
@@ -57,10 +61,16 @@ def nonlinear(goal: Goal, attempt: Attempt) -> Step | None:
     if goal.link.ranges or goal.aside > 1:
         return None
     evidence = gather(goal, attempt)
-    tries = (
-        _by("real", goal, attempt, attempt.solver.nonlinear(attempt.algebra, f, goal.link)) for f in circles(evidence)
-    )
+    tries = (_nonlinear(goal, attempt, facts) for facts in _circles(evidence))
     return attempt.once((nonlinear, evidence), lambda: next(filter(None, tries), None))
+
+
+def _nonlinear(goal: Goal, attempt: Attempt, facts: list[Fact]) -> Step | None:
+    used = attempt.solver.nonlinear(attempt.algebra, facts, goal.link)
+    if attempt.solver.gave_up and not goal.aside and goal.link.is_inequality:
+        effort = attempt.solver.budget.effort
+        return squares.certified(goal, attempt, facts, [Plan(2_000 * effort), Plan(5_000 * effort, degrees=2)])
+    return _by("real", goal, attempt, used)
 
 
 def _combine(evidence: Evidence, facts: Sequence[Fact], rounds: int | None = None, skipped: int = 0) -> Step | None:
@@ -75,7 +85,7 @@ def _combine(evidence: Evidence, facts: Sequence[Fact], rounds: int | None = Non
     return None
 
 
-def circles(evidence: Evidence) -> Iterator[list[Fact]]:
+def _circles(evidence: Evidence) -> Iterator[list[Fact]]:
     """Ever wider sets of facts round the goal. Each unknown makes a nonlinear problem much harder."""
     attempt = evidence.attempt
     terms = {fact: {t for link in (*fact.when, fact.link) for t in unknowns(link, attempt)} for fact in evidence.facts}
@@ -101,8 +111,12 @@ def _by(kind: str, goal: Goal, attempt: Attempt, used: list[Fact] | None) -> Ste
     """Z3 has found that these facts suffice."""
     if used is None:
         return None
-    close = nonlinearly(attempt.algebra, attempt.solver) if kind == "real" else linearly(attempt.algebra)
-    step = decide(attempt.algebra, goal.link, used, close)
+    algebra, solver = attempt.algebra, attempt.solver
+    close = nonlinearly(algebra, solver) if kind == "real" else linearly(algebra)
+    choose = partial(solver.nonlinear if kind == "real" else solver.linear, algebra, goal=FALSE)
+    spent = solver.budget.used
+    if step := decide(algebra, goal.link, used, close, choose):
+        solver.budget.used = spent  # the budget is for the search, which this part has ended
     return step and replace(step, reason=f"by {kind} arithmetic", method="linear arithmetic" * (kind != "real"))
 
 
