@@ -74,6 +74,16 @@ class Classes:
     def has(self, thing: Thing, *names: str) -> bool:
         return all(name in self.properties[thing] for name in names)
 
+    def are_characterised(self) -> bool:
+        """No theorem extends a table with two properties of an operator, or with bounded slopes and a curvature."""
+        for thing, known in self.properties.items():
+            mu = self.constant(thing, "strongly_convex") or self.constant(thing, "strongly_monotone")
+            if "lipschitz" in known and (mu is None) != (thing.kind is Kind.OPERATOR):
+                return False
+            if {"lipschitz", "cocoercive"} & known.keys() and mu and mu.value:
+                return False
+        return True
+
     def queries(self, thing: Thing | None, *functions: str) -> list[Atom]:
         atoms = (atom for atom in self.reader.atoms.values() if atom.thing and thing in (None, atom.thing))
         return [atom for atom in atoms if isinstance(atom.term, Call) and atom.term.function in functions]

@@ -9,7 +9,7 @@ from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Re
 from lemmacheck.programs import citations
 from lemmacheck.programs.citations import Fact, Why, cited
 from lemmacheck.programs.classes import Classes, Instance
-from lemmacheck.programs.forms import Form, Length, NotLinear, Rational, as_form, is_constant, plus, squared
+from lemmacheck.programs.forms import UNIT, Form, Length, NotLinear, Rational, as_form, is_constant, plus, squared
 from lemmacheck.programs.reading import Atom, Point, Reader, exact
 from lemmacheck.trusted.replay.steps import Step
 
@@ -32,8 +32,10 @@ class Program:
         """The `plain` functions are differentiable by their declaration."""
         self.reader = reader = reader or Reader()
         self.classes, self.left_out = Classes(reader), list[Link]()
+        self.is_empty = False  # the parameters break a hypothesis
         given = self._ground([citations.of(step) for step in facts])
         properties = [fact for fact in given if fact.link.left.kind is Kind.TRUTH]
+        self._has_own_conditions = any(_function(fact.link.left) == "forall" for fact in properties)
         self._learn(properties, frozenset(plain))
         for fact in (*self.classes.stationary(), *(fact for fact in given if _is_of_vectors(fact.link))):
             self._solve(fact)
@@ -54,6 +56,11 @@ class Program:
     def further_rows(self) -> list[Row]:
         """Between points that lie far apart in the run. Most proofs need none of them."""
         return list(self._rows(self._distant))
+
+    @property
+    def is_exact(self) -> bool:
+        """Every solution of the rows extends to objects with all the properties, as far as the known theorems say."""
+        return not (self.left_out or self._has_own_conditions) and self.classes.are_characterised()
 
     def _ground(self, facts: list[Fact]) -> list[Fact]:
         """With each `forall` over a range written out. What defines a name or an element is noted for later."""
@@ -125,7 +132,10 @@ class Program:
             except NotLinear:
                 self.left_out.append(link)
                 continue
-            if form.products or any(k >= 0 for k in form.numbers):
+            if not form.products and form.numbers.keys() <= {UNIT}:
+                c = form.numbers.get(UNIT, 0)
+                self.is_empty |= c < 0 or (link.relation in "<>" if c == 0 else link.relation == "=")
+            else:
                 yield Row(form, link.relation == "=", partial(_square, source.why) if is_squared else source.why)
 
     def _gap(self, link: Link, given: Mapping[str, Point] | None) -> tuple[Form, bool]:

@@ -45,6 +45,35 @@ def link_plots(link: Link, outcome: LinkResult, is_search: bool) -> list[Plot]:
     return list(filter(None, plots))
 
 
+def horizon_plot(result: Result, position: int) -> list[Plot]:
+    """For a bound on a method, whose worst case a semidefinite program gives."""
+    example = result.links[position].witness or result.links[position].tightest
+    if not (example and result.claim.statement.has_objects):
+        return []
+    from lemmacheck.audit.horizons import horizons
+
+    if (found := horizons(result.claim, position, example.input)) is None:
+        return []
+    label = "exact worst case" if found.is_exact else "bound on the worst case"
+    series = Series(label, found.at, found.worst), Series("claimed bound", found.at, found.claimed)
+    ratios = {T: worst / claimed for T, worst, claimed in zip(found.at, found.worst, found.claimed, strict=True)}
+    low, high = (ratio_figure(round(each(ratios.values()), 5)) for each in (min, max))
+    where = "".join(
+        f"{name}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{figure(float(c))}, " for name, c in found.constants.items()
+    )
+    reading = f"{'At ' + where + 'the' if where else 'The'} first is {low if low == high else f'{low} to {high}'} times the second."
+    x, y = Axis(found.index, index_scale(found.at, prefer_log=True)), value_scale([*found.worst, *found.claimed])
+    return [
+        Plot(
+            f"The worst case against {found.index}",
+            x,
+            Axis("value", y),
+            series,
+            f"{reading} It is computed in floating point.",
+        )
+    ]
+
+
 def trace_plot(trace: Trace, link: Link, title: str) -> Plot | None:
     values = list(filter(is_drawable, trace.left + trace.right))
     if len(values) <= 2:  # one point shows no more than the two sides' values do
