@@ -230,7 +230,8 @@ class Classes:
         for u, v, distance in self._pairs(points) if "mu" in own else ():
             if u.value.key in sloped:
                 is_exact = "L" in own and own["L"].value > own["mu"].value
-                for id in ("interpolation",) if is_exact else ("convexity", "descent")[: 1 + ("L" in own)]:
+                sharp = "interpolation" if own["mu"].value else "smooth-and-convex"
+                for id in (sharp,) if is_exact else ("convexity", "descent")[: 1 + ("L" in own)]:
                     yield id, {"u": u, "v": v}, distance
         for atom, v in product(steps, points):
             yield "prox", {"u": _argument(atom), "s": _step(atom), "v": v}, 0

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from lemmacheck.language.statement import TRUE, Link, Statement
+from lemmacheck.language.statement import DIM, TRUE, Link, Statement
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Reduce, element, number, walk
 from lemmacheck.programs import citations
 from lemmacheck.programs.citations import Fact, Why, cited
@@ -60,7 +60,8 @@ class Program:
     @property
     def is_exact(self) -> bool:
         """Every solution of the rows extends to objects with all the properties, as far as the known theorems say."""
-        return not (self.left_out or self._has_own_conditions) and self.classes.are_characterised()
+        is_whole = all(link.free == {DIM.name} and link.relation == ">=" for link in self.left_out)
+        return is_whole and not self._has_own_conditions and self.classes.are_characterised()
 
     def _ground(self, facts: list[Fact]) -> list[Fact]:
         """With each `forall` over a range written out. What defines a name or an element is noted for later."""

@@ -28,6 +28,7 @@ from lemmacheck.language.tree import (
     Reduce,
     call,
     element,
+    map_children,
     number,
     substitute,
 )
@@ -218,7 +219,8 @@ class Reader:
             ):
                 key: Hashable = function, thing, u.key, tuple(steps)
                 if key not in self.atoms:
-                    at = (substitute(a, {name: point.term for name, point in given.items()}) for a in node.args[1:])
+                    terms = {name: point.term for name, point in given.items()}
+                    at = (self._plain(substitute(a, terms)) for a in node.args[1:])
                     self._atom(key, Call(function, (thing.term, *at), kind=node.kind), (u, *steps), thing)
                 return self.atoms[key].value
             case function, _ if (function == "^" or function in FUNCTIONS) and all(map(is_constant, args)):
@@ -226,6 +228,12 @@ class Reader:
                 self.is_exact &= is_exact
                 return value
         raise NotLinear(f"it has {text(node)}")
+
+    def _plain(self, node: Expr) -> Expr:
+        """With x[3] for x[4 - 1]."""
+        if isinstance(node, Element) and not node.index.free:
+            return element(node.sequence, *map(number, self.key(node)[1]), kind=node.kind)
+        return map_children(node, self._plain) if isinstance(node, Call) else node
 
     def _extreme(self, node: Expr, function: str, terms: list[Value]) -> Value:
         if terms and all(map(is_constant, terms)):

@@ -52,7 +52,7 @@ def horizon_plot(result: Result, position: int) -> list[Plot]:
         return []
     from lemmacheck.audit.horizons import horizons
 
-    if (found := horizons(result.claim, position, example.input)) is None:
+    if (found := horizons(result.claim, position, example.input, bool(result.links[position].witness))) is None:
         return []
     label = "exact worst case" if found.is_exact else "bound on the worst case"
     series = Series(label, found.at, found.worst), Series("claimed bound", found.at, found.claimed)
@@ -61,7 +61,8 @@ def horizon_plot(result: Result, position: int) -> list[Plot]:
     where = "".join(
         f"{name}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{figure(float(c))}, " for name, c in found.constants.items()
     )
-    reading = f"{'At ' + where + 'the' if where else 'The'} first is {low if low == high else f'{low} to {high}'} times the second."
+    opening, span = f"At {where}the" if where else "The", low if low == high else f"{low} to {high}"
+    reading = f"{opening} first is {span} times the second."
     x, y = Axis(found.index, index_scale(found.at, prefer_log=True)), value_scale([*found.worst, *found.claimed])
     return [
         Plot(
