@@ -21,8 +21,8 @@ MAX_UNFOLDED = 40
 MAX_INSTANCES = 30  # of one `forall`
 
 
-class Spent(Exception):
-    """The budget has run out."""
+class GiveUp(Exception):
+    """The budget has run out, or another method will do better."""
 
 
 class Desk:
@@ -68,7 +68,7 @@ class Desk:
     def charge(self, work: int) -> None:
         self.attempt.solver.budget.charge(work)
         if self.attempt.solver.budget.is_spent:
-            raise Spent
+            raise GiveUp
 
     def note(self, *links: Link) -> None:
         """Keep their terms, but for those that depend on a bound name."""

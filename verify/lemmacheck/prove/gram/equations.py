@@ -146,7 +146,7 @@ class Equations:
         def opened(node: Expr) -> Expr:
             if (other := self._reader.opened(node)) is not node:
                 return opened(other)
-            return node if _is_closed(node) else map_children(node, opened)
+            return node if is_closed(node) else map_children(node, opened)
 
         return opened(root)
 
@@ -170,7 +170,7 @@ def replaced(link: Link, old: Expr, new: Expr) -> Link:
     def changed(node: Expr) -> Expr:
         if node == old:
             return new
-        return map_children(node, changed) if old.free <= node.free and not _is_closed(node) else node
+        return map_children(node, changed) if old.free <= node.free and not is_closed(node) else node
 
     return map_sides(link, changed)
 
@@ -180,7 +180,7 @@ def _hole(like: Expr) -> Name:
     return Name("'n", kind=Kind.REAL) if like.kind.is_scalar else Name("'v", kind=Kind.VECTOR)
 
 
-def _is_closed(node: Expr) -> bool:
+def is_closed(node: Expr) -> bool:
     return isinstance(node, Reduce | Lambda) or is_expectation(node)
 
 
@@ -196,4 +196,4 @@ def exposed(*roots: Expr) -> Iterator[Expr]:
         if (node := waiting.pop()) not in seen:
             seen.add(node)
             yield node
-            waiting += () if _is_closed(node) else reversed(node.children)
+            waiting += () if is_closed(node) else reversed(node.children)

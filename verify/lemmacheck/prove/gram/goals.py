@@ -8,15 +8,16 @@ from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, call
 from lemmacheck.prove.gram import IMPLIED, lengths
-from lemmacheck.prove.gram.desk import METHOD, Desk, Spent
-from lemmacheck.prove.gram.engine.forms import NUMBER
+from lemmacheck.prove.gram.desk import METHOD, Desk, GiveUp
+from lemmacheck.prove.gram.engine.forms import NUMBER, numbers_in
 from lemmacheck.prove.gram.engine.ratios import TooLarge
 from lemmacheck.prove.gram.further import unbounded
 from lemmacheck.prove.gram.instances import Tier
 from lemmacheck.prove.gram.members import Members
-from lemmacheck.prove.gram.problem import Problem
+from lemmacheck.prove.gram.problem import NoRoom, Problem
 from lemmacheck.prove.gram.properties import Properties
 from lemmacheck.prove.gram.reading import has_vectors
+from lemmacheck.prove.gram.sampling import Bound
 from lemmacheck.prove.gram.shortcuts import Shortcut, peeled, promote, squaring
 from lemmacheck.prove.gram.spelling import norm, squared
 from lemmacheck.prove.kernel import Attempt, Goal
@@ -31,15 +32,14 @@ _DENIED = {"<": ">=", ">": "<=", "!=": "="}
 
 def prove(goal: Goal, attempt: Attempt) -> Step | None:
     """The reach makes no difference here, so the work is not done again for each."""
-    with suppress(Spent, TooLarge, ZeroDivisionError):
-        return attempt.once(("gram", goal.scope, goal.link, goal.aside > 1), lambda: _unfolding(goal, attempt))
-    return None
+    return attempt.once((prove, goal.scope, goal.link, min(goal.aside, 2)), lambda: _unfolding(goal, attempt))
 
 
 def _unfolding(goal: Goal, attempt: Attempt) -> Step | None:
-    desk = Desk(goal, attempt)
-    step = _prove(desk)
-    return _prove(Desk(goal, attempt, further=1)) if not step and desk.could_go_further and not goal.aside else step
+    with suppress(GiveUp, TooLarge, ZeroDivisionError):
+        step = _prove(desk := Desk(goal, attempt))
+        return step or (_prove(Desk(goal, attempt, further=1)) if desk.could_go_further and not goal.aside else None)
+    return None
 
 
 def of_constants(goal: Goal, attempt: Attempt) -> Step | None:
@@ -55,7 +55,7 @@ def of_constants(goal: Goal, attempt: Attempt) -> Step | None:
 def _implied(goal: Goal, attempt: Attempt) -> list[Step]:
     attempt.once((IMPLIED, goal.scope), list[Step])  # for the goals that this raises itself
     if any(fact.link.left.kind is Kind.TRUTH for fact in goal.scope.facts):
-        with suppress(Spent, TooLarge, ZeroDivisionError):
+        with suppress(GiveUp, TooLarge, ZeroDivisionError):
             properties = Properties(Desk(goal.beside(FALSE), attempt))
             return [*properties.of_constants(), *unbounded(properties)]
     return []
@@ -65,12 +65,25 @@ def _prove(desk: Desk) -> Step | None:
     link = desk.goal.link
     if link.left.kind is Kind.TRUTH:
         return _property(link, desk)
-    if link == FALSE:
-        return _absurd(desk)
-    if link.relation in _DENIED:
+    if link != FALSE and link.relation in _DENIED:
         return _by_contradiction(link, desk)
-    problem = Problem(desk)
-    return _equation(link, problem) if link.relation == "=" else _inequality(link, problem)
+    try:
+        return (_absurd if link == FALSE else _equation if link.relation == "=" else _inequality)(link, Problem(desk))
+    except NoRoom as failure:
+        return _on_an_edge(failure.bounds, desk)
+
+
+def _on_an_edge(bounds: tuple[Bound, ...], desk: Desk) -> Step | None:
+    """The hypotheses about constants may conflict, or force one of themselves to be an equation."""
+    goal = desk.goal
+    if absurd := desk.attempt.show(goal.then(FALSE, by=IMPLIED)):
+        return Step("absurd", goal.link, needs=(absurd,), reason="this case cannot occur")
+    for gap in (desk.reader.written(bound.gap) for bound in bounds if not bound.is_strict):
+        if (link := relate(gap, "=")) not in goal.scope.links and (below := desk.show(relate(gap, "<="))):
+            equation = Step("squeeze", link, needs=(below,), reason="the hypotheses force this")
+            step = desk.attempt.show(goal.then(goal.link, goal.scope.learn(Fact(equation))))
+            return step and supposing(step, equation)
+    return None
 
 
 def _property(link: Link, desk: Desk) -> Step | None:
@@ -130,7 +143,7 @@ def _as_numbers(link: Link, problem: Problem) -> Step | None:
     desk, reader = problem.desk, problem.desk.reader
     gap = reader.gap(link)
     is_quadratic = all(len(m) == 1 or (len(m) <= 2 and all(kind == NUMBER for kind, _ in m)) for m in gap)
-    if is_quadratic and not any(_is_curved(reader.numbers[k]) for m in gap for kind, k in m if kind == NUMBER):
+    if is_quadratic and not any(_is_curved(reader.numbers[k]) for k in numbers_in([gap])):
         return None
     for term in desk.calls("norm", "dot"):
         for v in (arg for arg in term.args if arg.kind is Kind.VECTOR and arg.free <= link.free):
@@ -152,16 +165,16 @@ def _by_contradiction(link: Link, desk: Desk) -> Step | None:
     return step and Step("contradiction", link, needs=(step,), reason="by contradiction", method=METHOD)
 
 
-def _absurd(desk: Desk) -> Step | None:
+def _absurd(link: Link, problem: Problem) -> Step | None:
     """Some strict fact is denied by the others, or they give 1 <= 0."""
-    problem, reader = Problem(desk), desk.reader
+    desk, reader = problem.desk, problem.desk.reader
     problem.facts(Tier.GIVEN)
     for fact in desk.facts:
         if fact.shows.relation == "!=" and not reader.value(call("-", fact.shows.left, fact.shows.right)):
-            return Step("absurd", FALSE, needs=(fact, desk.equations.same(fact.shows.left, fact.shows.right)))
+            return Step("absurd", link, needs=(fact, desk.equations.same(fact.shows.left, fact.shows.right)))
     strict = [fact for fact in map(lengths.distance, desk.facts) if fact.shows.relation in ("<", ">")]
     strict = [fact for fact in strict if fact.shows.left.kind.is_scalar and reader.gap(fact.shows).keys() != {()}][-3:]
     for fact in [*strict, Step("evident", relate(ZERO, "<", ONE))]:
         if denial := _inequality(relate(fact.shows.larger, "<=", fact.shows.smaller), problem):
-            return Step("combine", FALSE, (ONE, ONE), (fact, denial), reason="these conflict", method=METHOD)
+            return Step("combine", link, (ONE, ONE), (fact, denial), reason="these conflict", method=METHOD)
     return None

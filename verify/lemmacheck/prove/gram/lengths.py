@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 from lemmacheck.language.tree import Call, Kind, call, number
 from lemmacheck.prove.gram.desk import Desk
-from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector, along, dot
+from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector, along, dot, numbers_in
 from lemmacheck.prove.gram.engine.ratios import UNIT, Coefficient, combined
 from lemmacheck.prove.gram.reading import Reader
 from lemmacheck.prove.gram.spelling import ORIGIN, norm, squared
@@ -18,8 +18,7 @@ _TWO = number(2)
 
 
 def lengths_in(forms: Iterable[Form], reader: Reader) -> list[int]:
-    numbers = (k for form in forms for monomial in form for kind, k in monomial if kind == NUMBER)
-    return [k for k in dict.fromkeys(numbers) if k in reader.lengths]
+    return [k for k in numbers_in(forms) if k in reader.lengths]
 
 
 def is_linear(form: Form, reader: Reader) -> bool:
@@ -69,7 +68,7 @@ def vanishing(fact: Step, desk: Desk) -> Step | None:
 
 def signs(forms: Iterable[Form], desk: Desk) -> Iterator[Step]:
     """What is plain of each unknown number by itself."""
-    for k in dict.fromkeys(k for form in forms for monomial in form for kind, k in monomial if kind == NUMBER):
+    for k in numbers_in(forms):
         node = desk.reader.numbers[k]
         if k in desk.reader.lengths or desk.sign(node) > 0:
             yield Step("evident", relate(ZERO, "<=", node))

@@ -67,6 +67,8 @@ def norms(link: Link, show: Show) -> Iterator[Step]:
         match total.function, core:
             case "sum", Call("^", (Call("norm", (x,)), Number(2))) if x.kind is Kind.VECTOR:
                 found = [Mean(total.over, w, x)]
+                if w != ONE and show(Link((total.over,), w, ">", ZERO)):
+                    found.append(Mean(total.over, call("/", ONE, w), call("*", w, x)))
             case "sum", _ if core.kind is Kind.VECTOR:
                 yield law("norm-of-a-sum", **families(total.over, x=total.body)).step
                 found = list(dict.fromkeys([Mean(total.over, w, core), Mean(total.over, ONE, total.body)]))

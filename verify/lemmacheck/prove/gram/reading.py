@@ -6,7 +6,7 @@ g/norm(g): it is *promoted*, and an identity ties it to the inner products.
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import reduce
+from functools import lru_cache, reduce
 from math import prod
 from typing import NamedTuple
 
@@ -263,6 +263,7 @@ class Reader(Atoms):
         return node if node in walk(normal := _folded(self._normal(node))) else normal
 
 
+@lru_cache(maxsize=4096)
 def gap_of(link: Link) -> Expr:
     return call("-", link.larger, link.smaller) if link.is_inequality else call("-", link.left, link.right)
 

@@ -30,6 +30,14 @@ class Table:
         return _constants([self.goal, *(row.form for row in self.rows)])
 
     @property
+    def is_hopeless(self) -> bool:
+        """The goal has a term that no fact has, and that no square can take."""
+        met = {monomial for row in self.rows for monomial in row.form}
+        places = cells([self.goal, *(row.form for row in self.rows)])
+        diagonal = {cell[0] for cell in places.values() if cell and cell[0] == cell[1]}
+        return any(m not in met and not ((cell := places[m]) and diagonal.issuperset(cell)) for m in self.goal)
+
+    @property
     def vectors(self) -> int:
         unknowns = {each for form in (self.goal, *(row.form for row in self.rows)) for m in form for each in m}
         return len({k for unknown in unknowns if unknown[0] != NUMBER for k in unknown})

@@ -44,9 +44,6 @@ class Writer:
     def step(self, may_part: bool = False) -> Step | None:
         if not self.cases:
             return self._where(self._desk.goal.scope)
-        constants = self._desk.reader.constants
-        if any(isinstance(node, Call) and node.function in ("abs", "min", "max") for node in constants):
-            return None  # their own cases are simpler, and another method takes them
         if self.cases < 10:
             return self._but_for_zeros(self._desk.goal.scope, [p for p, step in self._divisors.items() if not step])
         return self._in_parts() if may_part else None

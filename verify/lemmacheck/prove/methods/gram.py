@@ -10,10 +10,12 @@ from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.steps import Step, replaced
 from lemmacheck.prove.terms import FALSE, ONE, ZERO, map_sides, relate, surface
 
+MAX_ASIDE = 3
+
 
 def inner_products(goal: Goal, attempt: Attempt) -> Step | None:
     link = goal.link
-    if not _applies(goal) or link.left.kind is Kind.MATRIX:
+    if not _applies(goal) or link.left.kind is Kind.MATRIX or goal.aside > MAX_ASIDE:
         return None
     if link != FALSE and all(node.kind.is_scalar for node in walk(link.left, link.right)):
         return None

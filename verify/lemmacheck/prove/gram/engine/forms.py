@@ -56,6 +56,11 @@ def times(p: Form, q: Form) -> Form:
     return combined((a, {tuple(sorted(m + n)): b for n, b in q.items()}) for m, a in p.items())
 
 
+def numbers_in(forms: Iterable[Form]) -> dict[int, None]:
+    """The unknown numbers that are not inner products, in the order in which they occur."""
+    return dict.fromkeys(k for form in forms for monomial in form for kind, k in monomial if kind == NUMBER)
+
+
 def along(form: Form, u: int) -> tuple[Coefficient, Vector, Form]:
     """a, g and c, where the form is a*dot(u, u) + dot(g, u) + c."""
     own = {m: sum(m[0]) - u for m in form if len(m) == 1 and m[0][0] != NUMBER and u in m[0]}

@@ -113,8 +113,9 @@ def terms(p: Poly) -> list[tuple[fmpq, list[tuple[int, int]]]]:
     return [(c, [(number, int(powers[at])) for at, number in used if powers[at]]) for powers, c in p.terms()]
 
 
-def constants_of(value: Coefficient) -> set[int]:
-    return {place(at) for p in parts(value) for at, degree in enumerate(p.degrees()) if degree > 0}
+@lru_cache(maxsize=4096)
+def constants_of(value: Coefficient) -> frozenset[int]:
+    return frozenset(place(at) for p in parts(value) for at, degree in enumerate(p.degrees()) if degree > 0)
 
 
 def size(value: Coefficient) -> int:
