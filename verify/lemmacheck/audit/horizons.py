@@ -41,7 +41,8 @@ def horizons(claim: Claim, position: int, example: Input, keeps_constants: bool)
     if (index := _horizon(claim)) is None:
         return None
     numbers = (v.name for v in statement.variables if v.kind.is_scalar and not (v.shape or v.is_random))
-    names, points = [name for name in numbers if name not in (index, DIM.name)], []
+    names = [name for name in numbers if name not in (index, DIM.name)]
+    points: list[tuple[int, float, float, bool]] = []
     constants = {name: example[name] for name in names}
     if not all(isinstance(c, int | Fraction) for c in constants.values()):
         return None
