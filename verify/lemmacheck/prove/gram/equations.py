@@ -111,7 +111,7 @@ class Equations:
         self.rules.append(rule)
         for position in (len(self.rules) - 1, *range(len(self.rules) - 1)):
             link = self.rules[position].shows
-            if (key := reader.key(link.left)) not in self._places:
+            if (key := reader.key(link.left)) not in self._places and not self._mentions(link.right, link.left):
                 self._places[key], reader.values[key] = position, link.right
                 reader.forget()
 

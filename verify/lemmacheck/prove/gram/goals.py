@@ -151,7 +151,7 @@ def _as_numbers(link: Link, problem: Problem) -> Step | None:
     chosen = [k for k, length in reader.lengths.items() if length.of and reader.numbers[k].free <= link.free]
     if not 1 < len(chosen) <= 4:
         return None
-    facts = list(lengths.geometry(chosen, desk))
+    facts = lengths.geometry(chosen, reader)
     return desk.attempt.show(desk.goal.then(link, desk.goal.scope.learn(*map(Fact, facts)), by=IMPLIED))
 
 

@@ -78,19 +78,21 @@ def signs(forms: Iterable[Form], desk: Desk) -> Iterator[Step]:
                     yield step
 
 
-def geometry(chosen: list[int], desk: Desk) -> Iterator[Step]:
+def geometry(chosen: list[int], reader: Reader) -> list[Step]:
     """Cauchy-Schwarz and the triangle inequality, among these lengths and those that are taken for constants."""
-    reader = desk.reader
+    pairs = combinations(_vectors(chosen, reader), 2)
+    return [*(step for u, v in pairs for step in schwarz(u, v, reader)), *triangles(chosen, reader)]
+
+
+def _vectors(chosen: list[int], reader: Reader) -> list[Vector]:
     unknown = [v for k in chosen if (v := reader.lengths[k].of)]
-    vectors = [*unknown, *(v for v in reader.directions.values() if v not in unknown)]
-    yield from (step for u, v in combinations(vectors, 2) for step in schwarz(u, v, reader))
-    yield from _triangles(vectors, desk)
+    return [*unknown, *(v for v in reader.directions.values() if v not in unknown)]
 
 
 def between(chosen: list[int], facts: Iterable[Step], desk: Desk) -> Iterator[Step]:
     """The products of these lengths with each other, and with the facts that are linear in them."""
     reader = desk.reader
-    yield from geometry(chosen, desk)
+    yield from geometry(chosen, reader)
     for fact in facts:
         form = reader.gap(link := fact.shows)
         if is_linear(form, reader) and set(lengths_in([form], reader)) <= set(chosen):
@@ -100,10 +102,11 @@ def between(chosen: list[int], facts: Iterable[Step], desk: Desk) -> Iterator[St
                 yield Step("combine", times, (n,), (fact,), reason="times a norm" if fact.reason else "")
 
 
-def _triangles(vectors: list[Vector], desk: Desk) -> Iterator[Step]:
+def triangles(chosen: list[int], reader: Reader) -> Iterator[Step]:
+    vectors = _vectors(chosen, reader)
     for w, (u, v) in product(vectors, combinations(vectors, 2)):
         if w is not u and w is not v and (weights := _in_terms_of(w, u, v)):
-            yield triangle(combined([(weights[0], u)]), combined([(weights[1], v)]), desk.reader)
+            yield triangle(combined([(weights[0], u)]), combined([(weights[1], v)]), reader)
 
 
 def triangle(u: Vector, v: Vector, reader: Reader) -> Step:

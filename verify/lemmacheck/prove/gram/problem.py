@@ -101,8 +101,9 @@ class Problem:
         named = [reader.gap(link), *(reader.gap(fact.shows) for fact in facts if fact.name not in _SERVE_SQUARED)]
         forms = [*named, *(reader.gap(fact.shows) for fact in facts)]
         facts += lengths.signs(forms, desk)
-        yield table(link, facts, [], desk)
-        if lengths.lengths_in(named[: 1 if desk.goal.aside else None], reader):
+        own = lengths.lengths_in(named[: 1 if desk.goal.aside else None], reader)[: lengths.MAX_LENGTHS]
+        yield table(link, [*facts, *lengths.triangles(own, reader)], [], desk)
+        if own:
             chosen = lengths.lengths_in(forms, reader)[: lengths.MAX_LENGTHS]
             yield table(link, [*facts, *lengths.between(chosen, facts, desk)], chosen, desk)
 
