@@ -9,8 +9,10 @@ from lemmacheck.trusted.judge.reals import TRUE_ORDERS, NoValue
 from lemmacheck.trusted.replay.boxes import open_ends
 from lemmacheck.trusted.replay.rules import concludes, require, without
 from lemmacheck.trusted.replay.scope import Demands, Grants, HasValue, Holds, Scope
+from lemmacheck.trusted.replay.signs import is_numeric
 from lemmacheck.trusted.replay.steps import Rejected, Step
 from lemmacheck.trusted.replay.terms import ARITHMETIC, ONE, ZERO, Term, make, opened, parts, sort, typed, written
+from lemmacheck.trusted.replay.work import spend
 
 _CONTINUOUS = {"name", *ARITHMETIC} - {name for name, function in FUNCTIONS.items() if function.jumps}
 
@@ -18,7 +20,8 @@ _CONTINUOUS = {"name", *ARITHMETIC} - {name for name, function in FUNCTIONS.item
 def boxes(scope: Scope, goal: Term, step: Step) -> Demands:
     """The terms come in threes: a part of the goal, which is read as a variable, and the constants that bound it."""
     link, terms = step.shows, step.terms
-    require(not link.ranges and link.relation in TRUE_ORDERS and len(terms) in (0, 3, 6))
+    spend(100 * len(step.name))
+    require(is_numeric(goal) and link.relation in TRUE_ORDERS and len(terms) in (0, 3, 6))
     yield from (HasValue(scope, term) for term in (goal, *(typed(term) for term in terms if term != INFINITY)))
     ranges = {x: (lo, hi) for x, lo, hi in zip(terms[::3], terms[1::3], terms[2::3], strict=True)}
     try:

@@ -140,6 +140,7 @@ class Replay:
 
     def _has_value(self, scope: Scope, term: Term) -> None:
         if term not in scope.granted and scope.lineage.isdisjoint(self._done[term]):
+            rules.require(term.free <= scope.names, "a name is not in scope")
             try:
                 self._meet(value(scope, term))
             except Open as failure:

@@ -1,4 +1,4 @@
-"""When a term has a value: its names are in scope, its kinds agree, and each form is used within its domain."""
+"""When a term has a value: its kinds agree, and each form is used within its domain."""
 
 from collections.abc import Iterator
 from functools import reduce
@@ -34,10 +34,9 @@ _CONSTANTS = {"0 vector": Kind.VECTOR, "0 matrix": Kind.MATRIX, "identity": Kind
 
 
 def value(scope: Scope, term: Term) -> Demands:
+    """Of a term whose names are in scope."""
     match term.op, term.args:
-        case "number", _:
-            return
-        case "name" | "family", _ if term in scope.names:
+        case "number" | "name" | "family", _:
             return
         case "λ", _ if term.datum is Kind.VECTOR and sort(term.args[0]) in "nv" and has_own_vectors(scope):
             yield HasValue(*scope.enter(term))
