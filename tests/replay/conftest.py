@@ -14,7 +14,7 @@ and `S is the bare name of a sequence.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
@@ -25,10 +25,13 @@ from lemmacheck.language.names import Names
 from lemmacheck.language.parser import as_expression, parse_expression, parse_formula
 from lemmacheck.language.scope import Sequence
 from lemmacheck.language.statement import DIM, Statement
-from lemmacheck.language.tree import Call, Kind, Lambda, Name
+from lemmacheck.language.tree import Call, Kind, Lambda, Name, Reduce, map_children
+from lemmacheck.prove.words import confirm
+from lemmacheck.search.meter import Meter
+from lemmacheck.search.portfolio import Search
 from lemmacheck.settings.catalogue import VOCABULARIES
-from lemmacheck.trusted.replay.replay import Replay
-from lemmacheck.trusted.replay.steps import Derivation, Step
+from lemmacheck.trusted.replay.replay import RULES, Replay
+from lemmacheck.trusted.replay.steps import Derivation, Rejected, Step
 from lemmacheck.trusted.replay.terms import stated, typed
 
 USUAL = {
@@ -54,7 +57,10 @@ class Case:
     proof: Derivation
 
     def replay(self):
-        return Replay(self.statement, self.premises, self.proof.sides).accept(self.proof, self.statement.links[0])
+        grounds = Replay(self.statement, self.premises, self.proof.sides).accept(self.proof, self.statement.links[0])
+        if not confirm(grounds.words):
+            raise Rejected("Z3 does not give its word")
+        return grounds
 
 
 def _field(text, word):
@@ -93,6 +99,16 @@ def _names(claim):
     return Names(meanings, frozenset(meanings), kinds=kinds)
 
 
+def _with_places(node):
+    """The language has no `argmin`. Here it is a `min` whose index is called `at`."""
+    node = map_children(node, _with_places)
+    return replace(node, function=f"arg{node.function}") if isinstance(node, Reduce) and node.over.index == "at" else node
+
+
+def _outermost(text):
+    return _outermost(re.sub(r"\([^()]*\)", "", text)) if "(" in text else text
+
+
 def _term(text, names):
     if text == "inf":
         return INFINITY
@@ -101,21 +117,21 @@ def _term(text, names):
     if function := re.fullmatch(r"(\w+) -> (.*)", text):
         parameter, inside = names.bind(function[1], NEW[function[1]])
         return Lambda(parameter, _term(function[2], inside))
-    if re.search(r"[<>]|(?<!\w)=| in ", re.sub(r"\(.*\)", "", text)) or text.startswith("forall"):
-        return names.check(as_expression(parse_formula(text)))
-    return names.check(parse_expression(text))
+    if re.search(r"[<>=]| in ", _outermost(text)) or text.startswith("forall"):
+        return _with_places(names.check(as_expression(parse_formula(text))))
+    return _with_places(names.check(parse_expression(text)))
 
 
 def _steps(lines, names):
     starts = [k for k, line in enumerate(lines) if not line.startswith(" ")]
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
         head, rest = lines[start].split(": ", 1)
-        rule, _, name = (head, "", "") if head == "every run" else head.partition(" ")
+        rule, _, name = (head, "", "") if head in RULES else head.partition(" ")
         shows, _, terms = rest.partition(" @ ")
         if total := re.fullmatch(r"converges\((.*)\)", shows):
             link = stated(typed(Call("converges", (_term(total[1], names),), kind=Kind.TRUTH)))
         else:
-            link = stated(typed(names.check(as_expression(parse_formula(shows)))))
+            link = stated(typed(_with_places(names.check(as_expression(parse_formula(shows))))))
         needs = _steps([line[2:] for line in lines[start + 1 : end]], names)
         yield Step(rule, link, tuple(_term(each, names) for each in terms.split("; ") if each), tuple(needs), name)
 
@@ -157,3 +173,18 @@ def case():
 @pytest.fixture(scope="session")
 def tables():
     return ACCEPTED, REJECTED
+
+
+@pytest.fixture(scope="session")
+def searched():
+    """The ledger of a search. It goes on for a while if it has found no input."""
+
+    def run(statement, work, more=(0.1, 1)):
+        search = Search(statement, 0, Meter(work + 1))
+        for extra in (0, *more):
+            search.run(until=work + extra)
+            if search.hunt.ledger.admitted:
+                break
+        return search.hunt.ledger
+
+    return run

@@ -20,6 +20,7 @@ from lemmacheck.trusted.replay.scope import Demands, HasValue, Holds, Scope
 from lemmacheck.trusted.replay.signs import signs_in
 from lemmacheck.trusted.replay.steps import Rejected, Step
 from lemmacheck.trusted.replay.terms import (
+    DIM,
     ONE,
     ZERO,
     Term,
@@ -75,10 +76,9 @@ def start(statement: Statement) -> Scope:
     names = {_family(piece) for piece in statement.pieces}
     names |= {symbol(v) if not setting or v.kind.is_scalar else name(v.name, v.kind) for v in statement.variables}
     if setting:
-        words, inputs = (
-            catalogue.VOCABULARIES[setting],
-            Names({v.name: Name(v.name, kind=v.kind) for v in statement.variables}),
-        )
+        names.add(DIM)  # for the zero vector; a claim's own `dim` is written out
+        words = catalogue.VOCABULARIES[setting]
+        inputs = Names({v.name: Name(v.name, kind=v.kind) for v in statement.variables})
         for spelling, meaning in words.computed.items():
             if isinstance(meaning, Name | Sequence):
                 names.add(own := name(spelling, meaning.kind, "name" if isinstance(meaning, Name) else "family"))
@@ -142,11 +142,8 @@ def _stage(stage: Stage, scope: Scope, meet: Meet) -> Scope:
     signs = {piece.sequence: ["<", "<="] for piece in recurring}
     position = 0
     while position < len(stage):
-        piece, inside, body = (
-            stage[position],
-            scope,
-            _for_each(stage[position].ranges, make("=", *[typed(stage[position].body)] * 2)),
-        )
+        piece, inside = stage[position], scope
+        body = _for_each(piece.ranges, make("=", typed(piece.body), typed(piece.body)))
         for _ in piece.ranges:
             now = inside.new(Kind.INT)
             inside, body = inside.enter(body, now)

@@ -77,7 +77,7 @@ def _reads_only(
     """
     chance, pieces = scope.ring.chance, scope.statement.pieces
     clock = {name.datum: when for name, when in zip(clocks[::2], clocks[1::2], strict=True)}
-    require(not scope.statement.setting and all(map(chance.is_fixed, clock.values())))
+    require(not scope.statement.setting and all(chance.is_fixed(c) and c.free <= scope.names for c in clock.values()))
     require(clock.keys() <= {piece.sequence for piece in pieces})
 
     def reads(scope: Scope, term: Term, t: Term | None) -> Demands:

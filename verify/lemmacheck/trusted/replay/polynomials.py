@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from gmpy2 import mpq
 
 from lemmacheck.language.tree import Kind
-from lemmacheck.trusted.replay.terms import ONE, ZERO, Term, make, number
+from lemmacheck.trusted.replay.terms import DIM, ONE, ZERO, Term, make, number
 from lemmacheck.trusted.replay.work import spend
 
 Rational = Any
@@ -116,7 +116,7 @@ def spelled(p: Polynomial, kind: Kind = Kind.REAL) -> Term:
         return _folded("*", [number(p[monomial])] * (p[monomial] != 1) + factors or [ONE])
 
     if not p:
-        return ZERO if kind.is_scalar else make("0 matrix" if kind is Kind.MATRIX else "0 vector", kind=kind)
+        return ZERO if kind.is_scalar else make("0 matrix" if kind is Kind.MATRIX else "0 vector", DIM, kind=kind)
     return _folded("+", [product(monomial) for monomial in sorted(p, key=order)])
 
 

@@ -135,7 +135,7 @@ class Replay:
                             self._done[part].append(scope)
                     case Rests():
                         self._rests[demand] = None
-        except (ValueError, IndexError):
+        except (ValueError, IndexError, ArithmeticError):
             raise Rejected("the step does not have the shape of its rule") from None
 
     def _has_value(self, scope: Scope, term: Term) -> None:

@@ -195,9 +195,7 @@ def split(scope: Scope, goal: Term, step: Step) -> Demands:
 def reindex(scope: Scope, goal: Term, step: Step) -> Demands:
     """A form with a range is the same in the index c + k, or in c - k. The terms are the form, c, and 1 or -1."""
     term, c, direction = map(typed, step.terms)
-    require(
-        term.op in ("sum", "prod", "min over", "max over") and direction.op == "number" and abs(direction.datum) == 1
-    )
+    require(term.op in ("sum", "prod", "min over", "max over"))
     yield HasValue(scope, term)
     yield from fixed_whole(scope, c)
     (lo, hi, body), k = term.args, local(term.args[2], c)
