@@ -102,7 +102,9 @@ def _names(claim):
 def _with_places(node):
     """The language has no `argmin`. Here it is a `min` whose index is called `at`."""
     node = map_children(node, _with_places)
-    return replace(node, function=f"arg{node.function}") if isinstance(node, Reduce) and node.over.index == "at" else node
+    return (
+        replace(node, function=f"arg{node.function}") if isinstance(node, Reduce) and node.over.index == "at" else node
+    )
 
 
 def _outermost(text):

@@ -32,7 +32,20 @@ ALIKE = [
     ["sum", "prod", "min", "max"],
     ["E", "", "abs", "sqrt", "log", "exp", "sin", "floor"],
 ]
-FORMS = ["inf", "converges", "integral", "series", "forall", "every", "if", "&", ",", "0 vector", "0 matrix", "identity"]
+FORMS = [
+    "inf",
+    "converges",
+    "integral",
+    "series",
+    "forall",
+    "every",
+    "if",
+    "&",
+    ",",
+    "0 vector",
+    "0 matrix",
+    "identity",
+]
 WORDS = [
     [*RULES, *CITING],
     [*ARITHMETIC, *OVERLOADS, *FORMS, *REDUCTIONS, *ALIKE[0], "argmin", *FUNCTIONS],

@@ -55,7 +55,9 @@ def written(random, family, mark, depth, bound=()):
         shape = random.choice({"@": _NUMBERS + LEAVES.get(family, []), "$": vectors, "%": ["A", "B", "identity"]}[mark])
     else:
         shape = random.choice({"@": SHAPES[family], "$": _VECTORS, "%": _MATRICES}[mark])
-    head, comma, body = shape.replace("?", index := f"i{len(bound)}").rpartition(",") if "?" in shape else ("", "", shape)
+    head, comma, body = (
+        shape.replace("?", index := f"i{len(bound)}").rpartition(",") if "?" in shape else ("", "", shape)
+    )
 
     def filled(text, bound):
         return re.sub("[@$%#]", lambda hole: written(random, family, hole[0], depth - 1, bound), text)
@@ -70,7 +72,9 @@ def drawn(random, statement):
         return tuple(value(axes[1:]) for _ in range(axes[0])) if axes else random.choice(VALUES)
 
     coordinates = {"vector": [2], "matrix": [2, 2]}
-    input = {v.name: value([3] * v.is_random + [n] * len(v.shape) + coordinates.get(v.kind, [])) for v in statement.variables}
+    input = {
+        v.name: value([3] * v.is_random + [n] * len(v.shape) + coordinates.get(v.kind, [])) for v in statement.variables
+    }
     chances = {PROBABILITIES: (Fraction(1, 2), Fraction(1, 3), Fraction(1, 6))} if statement.random else {}
     return input | {name: size for name, size in (("n", n), ("dim", 2)) if name in input} | chances
 
@@ -103,7 +107,9 @@ def test_a_term_has_its_normal_form_and_its_signs(case, family):
         term = f"({written(random, family, mark, random.choice([2, 3, 3]))})"
         facts = random.sample(FACTS + MORE_FACTS.get(family, []) * 3, random.randrange(3))
         declared = ["vars g: random real[1..n]", "vars Z: random vector", "given n = n"] * (family == "means")
-        text = "\n".join([*declared, *(f"given {fact}" for fact in facts), f"show 0*{term} = 0*{term}", "evident: 0 = 0"])
+        text = "\n".join(
+            [*declared, *(f"given {fact}" for fact in facts), f"show 0*{term} = 0*{term}", "evident: 0 = 0"]
+        )
         try:
             statement = case(text).statement
             is_total, said = assertions(statement)
