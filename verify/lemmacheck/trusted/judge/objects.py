@@ -57,6 +57,9 @@ class ObjectEvaluation(FormEvaluation):
         if any(self.value(Call("in", (x, K), kind=Kind.TRUTH))() == 0 for K in within):
             return False
         if isinstance(table := self.value(f)(), FunctionTable):
+            with suppress(Unsettled):
+                if within and self._is_stationary(x, f, *within):
+                    return True
             return tables.confirm_minimiser(table, self.linear, self.value(x)())
         with suppress(Undefined, FormulaError):
             if self._is_stationary(x, f, *within):
