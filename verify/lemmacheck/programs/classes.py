@@ -132,11 +132,9 @@ class Classes:
             link = Link((), total, "=", zero(Kind.VECTOR))
             yield Fact(link, partial(cited, "stationary-mean", (fact,), values, link))
 
-    def smooth_steps(self) -> Iterator[Fact]:
-        """Equations: where nothing jumps, an implicit step tells the value at its end."""
-        for atom in self.queries(None, "prox", "resolvent"):
-            thing = atom.thing
-            assert thing
+    def smooth_step(self, atom: Atom) -> Iterator[Fact]:
+        """An equation: where nothing jumps, an implicit step tells the value at its end."""
+        if (thing := atom.thing) and _function(atom) in ("prox", "resolvent"):
             (_, u, s), known = atom.term.children, self.properties[thing]
             if self.has(thing, "convex", "differentiable"):
                 yield law("prox-gradient", known["convex"], known["differentiable"], f=thing.term, u=u, s=s)

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
-from lemmacheck.language.statement import DIM, TRUE, Link, Statement
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Reduce, element, number, walk
+from lemmacheck.language.statement import DIM, TRUE, Input, Link, Statement, Variable
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Reduce, call, element, number, walk
 from lemmacheck.programs import citations
 from lemmacheck.programs.citations import Fact, Why, cited
 from lemmacheck.programs.classes import Classes, Instance
-from lemmacheck.programs.forms import UNIT, Form, Length, NotLinear, Rational, as_form, is_constant, plus, squared
+from lemmacheck.programs.forms import UNIT, Form, Length, NotLinear, as_form, is_constant, plus, squared
 from lemmacheck.programs.reading import Atom, Point, Reader, exact
 from lemmacheck.trusted.replay.steps import Step
 
@@ -37,14 +38,15 @@ class Program:
         properties = [fact for fact in given if fact.link.left.kind is Kind.TRUTH]
         self._has_own_conditions = any(_function(fact.link.left) == "forall" for fact in properties)
         self._learn(properties, frozenset(plain))
+        reader.on_query = self._note_step
+        for atom in list(reader.atoms.values()):
+            self._note_step(atom)
         for fact in (*self.classes.stationary(), *(fact for fact in given if _is_of_vectors(fact.link))):
             self._solve(fact)
         self.goal, self.is_squared = self._gap(goal, None)
         self.rows = list(
             self._rows(fact for fact in given if fact.link.left.kind.is_scalar and not self._is_written_out(fact))
         )
-        for fact in self.classes.smooth_steps():
-            self._solve(fact)
         self.rows += self._rows(self._own_conditions(properties))
         self.rows += self._rows(self.classes.of_minimisers())
         self.rows += self._rows(fact for atom in list(reader.numbers) for fact in _bounds(atom, reader))
@@ -107,6 +109,10 @@ class Program:
 
         self._or_leave_out(equation.link, solve)
 
+    def _note_step(self, atom: Atom) -> None:
+        for fact in self.classes.smooth_step(atom):
+            self._solve(fact)
+
     def _or_leave_out(self, link: Link, read: Callable[[], None]) -> None:
         try:
             read()
@@ -152,10 +158,10 @@ class Program:
         return as_form(plus(larger, smaller, -1)), is_squared
 
 
-def of_statement(statement: Statement, goal: Link, fixed: Mapping[str, Rational] | None = None) -> Program:
+def of_statement(statement: Statement, goal: Link, fixed: Input | None = None) -> Program:
     """With these values for its parameters, and every path of its uniform draws."""
-    kinds = {variable.name: variable.kind for variable in statement.variables}
-    pins = [Link((), Name(name, kind=kinds[name]), "=", exact(value)) for name, value in (fixed or {}).items()]
+    variables = sorted(statement.variables, key=lambda variable: bool(variable.bounds))
+    pins = [pin for v in variables if fixed and v.name in fixed for pin in _pins(v, fixed[v.name])]
     definitions = []
     for piece in statement.pieces:
         indices, kind = (Name(over.index, kind=Kind.INT) for over in piece.ranges), piece.body.kind
@@ -163,6 +169,13 @@ def of_statement(statement: Statement, goal: Link, fixed: Mapping[str, Rational]
         definitions.append(Link(piece.ranges, own, "=", piece.body))
     facts = [Step("evident", link) for link in (*pins, *definitions, *statement.hypotheses)]
     return Program(facts, goal, Reader(random=statement.random), plain_functions(statement))
+
+
+def _pins(variable: Variable, value: Any) -> list[Link]:
+    if variable.bounds is None:
+        return [Link((), Name(variable.name, kind=variable.kind), "=", exact(value))]
+    indices = (call("+", variable.bounds[0], number(k)) for k in range(len(value)))
+    return [Link((), element(variable.name, index), "=", exact(x)) for index, x in zip(indices, value, strict=True)]
 
 
 def plain_functions(statement: Statement) -> frozenset[str]:

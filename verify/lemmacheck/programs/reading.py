@@ -1,6 +1,6 @@
 """From terms to their worth in a program. Each value of a function or an operator at a new point is a new unknown."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, reduce
@@ -58,6 +58,9 @@ DIGITS = 40  # of an irrational constant
 
 _QUERIES = (APPLY, "grad", "prox", "resolvent", "project", "lmo")
 
+Key = tuple[str, tuple[int, ...]]  # a name and its indices
+Path = dict[Key, int]
+
 
 class Thing(NamedTuple):
     """A function, an operator or a set."""
@@ -91,14 +94,15 @@ class Atom:
 @dataclass
 class Reader:
     definitions: dict[Hashable, Fact] = field(default_factory=dict)  # by `key`, of those not yet read
-    draws: dict[Hashable, range] = field(default_factory=dict)  # likewise the uniform ones, where paths are listed
+    draws: dict[Key, range] = field(default_factory=dict)  # likewise the uniform ones, where paths are listed
     random: frozenset[str] = frozenset()
     atoms: dict[Hashable, Atom] = field(default_factory=dict)
     vectors: list[Atom] = field(default_factory=list)  # the unknowns, by their numbers
     numbers: list[Atom] = field(default_factory=list)
     equations: list[Fact] = field(default_factory=list)  # those that are written out, each after what it needs
     is_exact: bool = True  # no constant is rounded
-    path: dict[Hashable, int] = field(default_factory=dict)
+    path: Path = field(default_factory=dict)
+    on_query: Callable[[Atom], None] = lambda _: None  # of each new one, before anything rests on it
     _relied_on: set[int] = field(default_factory=set)
     _open: set[Hashable] = field(default_factory=set)
 
@@ -115,8 +119,9 @@ class Reader:
                 return self.value(own.at(at), given)
             case Call("if", (condition, a, b)):
                 return self.value(a if self.holds(condition) else b, given)
-            case Call("E", (body,)) if self.draws and not self.path:
-                return times(mpq(1, len(paths := self.paths())), reduce(plus, (self.on(path, body) for path in paths)))
+            case Call("E", (body, *time)) if self.draws and (self.path or not time):
+                paths = self._alike(self.constant(time[0])) if time else self.paths()
+                return times(mpq(1, len(paths)), reduce(plus, (self.on(path, body) for path in paths)))
             case Call(_, args) if node.kind is not Kind.TRUTH and node.function != "E":
                 return self._call(
                     node, [] if node.function == "0 vector" else [self.value(a, given) for a in args], given or {}
@@ -146,19 +151,24 @@ class Reader:
                 return all(map(self.holds, parts))
         raise NotLinear(f"it has {text(condition)}")
 
-    def paths(self) -> list[dict[Hashable, int]]:
+    def paths(self) -> list[Path]:
         if reduce(lambda count, values: count * len(values), self.draws.values(), 1) > MAX_PATHS:
             raise NotLinear(f"it has more than {MAX_PATHS} paths")
         return [dict(zip(self.draws, values, strict=True)) for values in product(*self.draws.values())]
 
-    def on(self, path: dict[Hashable, int], node: Expr) -> Value:
+    def _alike(self, time: Rational) -> list[Path]:
+        """The paths that the draws up to this time do not tell from the present one."""
+        known = [key for key in self.draws if key[1] and key[1][-1] <= time]
+        return [path for path in self.paths() if all(path[key] == self.path[key] for key in known)]
+
+    def on(self, path: Path, node: Expr) -> Value:
         before, self.path = self.path, path
         try:
             return self.value(node)
         finally:
             self.path = before
 
-    def key(self, node: Name | Element) -> tuple[str, tuple[int, ...]]:
+    def key(self, node: Name | Element) -> Key:
         if isinstance(node, Name):
             return node.name, ()
         return node.sequence, tuple(int(self.constant(index)) for index in node.indices)
@@ -221,7 +231,8 @@ class Reader:
                 if key not in self.atoms:
                     terms = {name: point.term for name, point in given.items()}
                     at = (self._plain(substitute(a, terms)) for a in node.args[1:])
-                    self._atom(key, Call(function, (thing.term, *at), kind=node.kind), (u, *steps), thing)
+                    term = Call(function, (thing.term, *at), kind=node.kind)
+                    self.on_query(self._atom(key, term, (u, *steps), thing))
                 return self.atoms[key].value
             case function, _ if (function == "^" or function in FUNCTIONS) and all(map(is_constant, args)):
                 value, is_exact = _computed(function, *args)
