@@ -105,6 +105,7 @@ class _Inquiry:
             self.reference.check_catalogue()
         self.proofs = find_proofs(hunt, premises)
         unproved = [link for link in hunt.open if not isinstance(self.proofs.get(link), Proof)]
+        search.programs.proved.update(set(hunt.open) - set(unproved))
         if not (meter.timed or unproved):
             meter.allowance = meter.spent + _WHEN_PROVED * WORK
         share = (
@@ -141,6 +142,7 @@ class _Inquiry:
         if verdict in (Verdict.HELD, Verdict.UNDECIDED):
             cut = (attempt for attempt in (proof, self.contradiction) if isinstance(attempt, CutShort))
             remarks += [f"`--seconds` ran out during the proof, and this stayed open: {c.obligation}." for c in cut]
+            remarks.append(self.search.programs.remarks.get(link, ""))
             if self.written and not any(r.violation or r.undefined for r in self.hunt.ledger.records):
                 remarks.append(f"Its `witness` shows nothing: {at_the_witness(self.written[link])}.")
         if verdict is Verdict.VACUOUS:

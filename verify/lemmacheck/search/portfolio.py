@@ -20,6 +20,7 @@ from lemmacheck.search.methods.plain import try_plain_inputs
 from lemmacheck.search.methods.quasi_newton import follow_slopes
 from lemmacheck.search.methods.sampling import sample
 from lemmacheck.search.methods.sqp import run_sqp
+from lemmacheck.search.programs.method import Programs
 from lemmacheck.search.shrink.witness import Shrinker
 from lemmacheck.trusted.judge.deadline import check_time
 from lemmacheck.trusted.judge.reading import Finding
@@ -31,6 +32,7 @@ _ONWARD = 2.0  # likewise, for a ratio that is still rising with the length when
 _FOR_BIG_O = 0.3  # the share of the budget that is used if no input could violate any link
 _LOADING_HYPOTHESIS = 1.0  # seconds
 _GIVING_UP = 0.05  # seconds, after which sizes that have all been too large are taken to stay so
+_BY_PROGRAMS = 0.8, 0.35  # their share, and their start: the others find simpler witnesses, and a proof spares them
 _LONG = 40
 _RISE = 0.002
 
@@ -94,7 +96,9 @@ class Search:
 
     def __init__(self, statement: Statement, seed: int, meter: Meter, stops: bool = True) -> None:
         self.hunt = Hunt(statement, seed, meter, stops)
-        self._methods = FOR_OBJECTS if statement.has_objects else METHODS
+        self.programs = Programs(self.hunt)
+        by_programs = (lambda _: self.programs.steps(), *_BY_PROGRAMS)
+        self._methods = (*FOR_OBJECTS, by_programs) if statement.has_objects else METHODS
         self._steps = [search(self.hunt) for search, _, _ in self._methods]
         self._spent = dict.fromkeys(range(len(self._methods)), 0.0)
         # Only sampling moves between the kinds of problem, of which there are many if there are many sizes.
@@ -124,6 +128,7 @@ class Search:
             self._confirm_tightest(link)
         if any(hunt.ledger.records[link].tightest is None or not self._tightest_cells(link) for link in hunt.open):
             try_plain_inputs(hunt)
+        self.programs.finish()
         faults = [
             (link, Finding.VIOLATED if record.violation else Finding.UNDEFINED)
             for link, record in enumerate(hunt.ledger.records)
