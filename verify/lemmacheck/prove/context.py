@@ -2,6 +2,7 @@
 
 from lemmacheck.language.statement import Link, Statement
 from lemmacheck.language.tree import Element, Name, Range
+from lemmacheck.prove.chance.runs import draws_in_range
 from lemmacheck.prove.lemmas import apart
 from lemmacheck.prove.scope import Fact, Scope
 from lemmacheck.prove.steps import evident
@@ -31,6 +32,7 @@ def scope_of(place: replayer.Scope) -> Scope:
         if isinstance(leaf := leaves[name.datum], Name) and leaf.kind == "int" and leaf.name not in own
     )
     scope = Scope(statement, leaves, place.ring.chance.random, tuple(map(fact, sure.facts)), elements, indices)
+    scope = scope.learn(*draws_in_range(scope))
     return scope.assume("given", *(fact(formula).link for formula in place.facts if formula not in sure.facts))
 
 

@@ -47,6 +47,7 @@ from lemmacheck.prove.scope import Fact, Scope, as_equation
 from lemmacheck.prove.terms import (
     MAX_UNROLLED,
     ONE,
+    RELATIONS,
     ZERO,
     as_number,
     constant,
@@ -188,6 +189,9 @@ class Algebra:
                 return powers.absolute(self.form(a), function)
             case Call("min" | "max" as function, args):
                 return self._extreme(function, args)
+            case Call("if", (Call(relation, (left, right)), a, b)) if relation in RELATIONS and left.kind.is_scalar:
+                if (margin := polynomial.value_of(self.form(call("-", left, right)))) is not None:
+                    return part(a if RELATIONS[relation](margin, 0) else b)
             case Call("floor" | "ceil", (a,)) if self.normal(a).kind is Kind.INT:
                 return part(a)
             case Call() if laws.built_in(node):

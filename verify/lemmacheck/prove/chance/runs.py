@@ -1,21 +1,53 @@
-"""What holds on every run holds in expectation."""
+"""Methods and rules for means. The rest of this package is loaded only for a claim that declares chance."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lemmacheck.language.tree import Call, Expr, Reduce, call
+from lemmacheck.language.tree import Call, Expr, Kind, Name, Reduce, call
 from lemmacheck.prove.evidence import Evidence
 from lemmacheck.prove.kernel import Attempt, Goal, Site
-from lemmacheck.prove.laws import averaged, law
+from lemmacheck.prove.laws import averaged, law, laws
 from lemmacheck.prove.lifting import below, everywhere
 from lemmacheck.prove.scope import Fact, Scope
-from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import has_expectation, is_expectation, map_sides
+from lemmacheck.prove.steps import Step, for_any
+from lemmacheck.prove.terms import has_expectation, is_expectation, map_sides, relate
+
+
+def exactly(goal: Goal, attempt: Attempt) -> Step | None:
+    if not _is_about_means(goal):
+        return None
+    from lemmacheck.prove.chance import means
+
+    return means.exactly(goal, attempt)
+
+
+def by_bounds(goal: Goal, attempt: Attempt) -> Step | None:
+    if not _is_about_means(goal):
+        return None
+    from lemmacheck.prove.chance import means
+
+    return means.by_bounds(goal, attempt)
+
+
+def _is_about_means(goal: Goal) -> bool:
+    link, scope = goal.link, goal.scope
+    if not scope.random or scope.statement.setting or link.ranges or link.left.kind is Kind.TRUTH:
+        return False
+    return (link.relation == "=" or (link.is_inequality and link.left.kind.is_scalar)) and has_expectation(link)
+
+
+def about_a_mean(term: Expr, site: Site) -> Iterator[Fact]:
+    if site.scope.random and not site.scope.statement.setting and has_expectation(relate(term, "=")):
+        from lemmacheck.prove.chance.bounds import facts
+
+        yield from map(Fact, facts(term, site))
 
 
 def pathwise(goal: Goal, attempt: Attempt) -> Step | None:
-    """What holds on every run holds in expectation."""
+    """In a setting, where a mean is of a number and is given nothing: what holds on every run holds in the mean."""
     link, scope = goal.link, goal.scope
+    if not scope.statement.setting:
+        return None
     if link.ranges or link.relation == "!=" or not (has_expectation(link) and scope.is_fixed(link.left, link.right)):
         return None
     on_a_run = map_sides(link, lambda side: _on_a_run(side, scope))
@@ -53,3 +85,12 @@ def averages(evidence: Evidence) -> Iterator[Fact]:
         for fact in below(evidence, scope.on_every_run, bodies, lambda link: not scope.is_fixed(*link.expressions)):
             step = averaged(replace(fact.step, reason=""))
             yield Fact(replace(step, reason=f"{fact.step.reason}, in expectation"), is_cited=fact.is_cited)
+
+
+def draws_in_range(scope: Scope) -> Iterator[Fact]:
+    for link, fact in scope.links.items():
+        if isinstance(said := link.left, Call) and said.function == "uniform":
+            at = tuple(Name(over.index, kind=Kind.INT) for over in link.ranges)
+            one = Step("specialise", replace(link, ranges=()), at, (fact.step,)) if at else fact.step
+            for each in laws("draw-in-range", one, **dict(zip(("X", "lo", "hi"), said.args, strict=True))):
+                yield Fact(for_any(link.ranges, each.step) if at else each.step)

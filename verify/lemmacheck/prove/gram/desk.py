@@ -54,6 +54,9 @@ class Desk:
             return Step("evident", link) if is_true else None
         return self.attempt.show(goal)
 
+    def afresh(self, case: Goal) -> Step | None:
+        return self.attempt.show(case)
+
     def combination(self, link: Link, parts: Iterable[tuple[Expr, Step]], reason: str = "") -> Step:
         """As the reader reads them, the multiples of these facts add up to the link."""
         parts = list(parts)

@@ -90,7 +90,7 @@ class Writer:
         if goal.after.count(CASE) >= MAX_CASES or relation in scope.links:
             return None
         case = goal.then(self._link, scope.assume("this case", relation), by=CASE)
-        return self._desk.attempt.show(replace(case, reach=Reach.NEAR))
+        return self._desk.afresh(replace(case, reach=Reach.NEAR))
 
     def _where(self, scope: Scope) -> Step | None:
         """In a scope where no divisor is 0."""

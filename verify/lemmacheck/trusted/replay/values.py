@@ -47,7 +47,8 @@ def value(scope: Scope, term: Term) -> Demands:
         case "if", (condition, a, b):
             yield HasValue(scope, condition)
             yield HasValue(scope.assume(condition), a)
-            yield HasValue(scope.assume(negation(condition)) if _can_negate(condition) else scope, b)
+            if not is_evident(scope, condition):
+                yield HasValue(scope.assume(negation(condition)) if _can_negate(condition) else scope, b)
         case op, (lo, hi, _) if op in ("every", *REDUCTIONS):
             for end in (lo, hi):
                 yield from fixed_whole(scope, end)

@@ -1,0 +1,50 @@
+"""Facts about one mean, for a goal that is more than linear in its means, or that sums them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from lemmacheck.language.tree import Call, Expr, Lambda, call
+from lemmacheck.prove.chance.moments import hole, moments, weighed
+from lemmacheck.prove.chance.past import Past, Time
+from lemmacheck.prove.chance.rewriting import settled
+from lemmacheck.prove.kernel import Site
+from lemmacheck.prove.laws import law
+from lemmacheck.prove.steps import Step
+from lemmacheck.prove.terms import ONE, head, mean
+
+
+def facts(term: Expr, site: Site) -> Iterator[Step]:
+    if site.when or site.algebra.normal(term) != term:
+        return
+    past = Past(site.scope, site.attempt)
+    if equation := settled(term, past):
+        yield replace(equation, reason="work out the mean")
+    match term:
+        case Call("dot", (Call("E", (u,)) as left, right)) if left == right:
+            yield law("jensen-for-the-norm", X=u).step
+        case Call("E", (body, *time)):
+            yield from _given(body, tuple(time), past)
+            if site.is_own or head(body) == (Call, "sqrt"):
+                yield from _cauchy_schwarz(body, tuple(time), past)
+
+
+def _given(body: Expr, time: Time, past: Past) -> Iterator[Step]:
+    """A bound on a conditional mean is one on each earlier mean."""
+    for each in moments(past, [body]):
+        if each.term.kind.is_scalar and each.time and past.is_by(time, each.time):
+            yield replace(weighed(each, Lambda(hole(ONE), hole(ONE)), time, past), reason="by the tower rule")
+
+
+def _cauchy_schwarz(body: Expr, time: Time, past: Past) -> Iterator[Step]:
+    algebra, ((monomial, _),) = past.algebra, past.algebra.form(body).items()
+    pairs: list[Sequence[Expr]] = [(body, ONE)]
+    if isinstance(body, Call) and body.function == "dot" and body.args[0] != body.args[1]:
+        pairs.append(body.args)
+    elif len(monomial) == 2:
+        pairs.append([algebra.atoms.factor(*item) for item in monomial])
+    pairs += [[call("-", each, mean(each, *time)) for each in pair] for pair in pairs[1:] if not time]
+    for a, b in pairs:
+        times = "*" if a.kind.is_scalar else "dot"
+        M, X, Y = call(times, a, b), call(times, a, a), call(times, b, b)
+        id = "cauchy-schwarz-for-" + "conditional-" * bool(time) + "means"
+        yield law(id, M=M, X=X, Y=Y, **dict(zip("t", time, strict=False))).step

@@ -1,0 +1,120 @@
+"""Goals about the means of inner products and function values, by the certificates of `prove/gram/`.
+
+The goal is proved on a run, where a term whose mean is 0, or at least 0, may be used as if it were so itself. Such
+uses are then taken out of the proof, and accounted for in the mean.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import combinations_with_replacement
+
+from lemmacheck.language.statement import Link
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, call
+from lemmacheck.prove.chance.means import Multiple, concluded
+from lemmacheck.prove.chance.moments import Moment, as_mean, hole, moment, moments
+from lemmacheck.prove.chance.past import Past, Time
+from lemmacheck.prove.chance.rewriting import centred, settled
+from lemmacheck.prove.gram.desk import Desk, Spent
+from lemmacheck.prove.gram.engine.ratios import TooLarge
+from lemmacheck.prove.gram.instances import Tier
+from lemmacheck.prove.gram.problem import Problem
+from lemmacheck.prove.gram.reading import has_vectors
+from lemmacheck.prove.kernel import Goal
+from lemmacheck.prove.steps import Step
+from lemmacheck.prove.terms import gap, is_expectation, mean, relate, shifted
+
+IN_THE_MEAN = "in the mean"  # no rule of the replayer
+
+
+def prove(goal: Goal, past: Past) -> Step | None:
+    if not (found := as_mean(gap(goal.link), past)) or not has_vectors(found[0]):
+        return None
+    term, time, _ = found
+    link, allowed = relate(term, ">="), dict[Link, Multiple]()
+    if isinstance(term, Call) and term.function == "-":
+        link = relate(term.args[1], "<=", term.args[0])
+    with suppress(Spent, TooLarge, ZeroDivisionError):
+        step = _Noisy(goal.then(link, past.scope), time, past, allowed).prove(link)
+        return step and _in_the_mean(goal.link, step, allowed, past)
+    return None
+
+
+class _Desk(Desk):
+    anew: Callable[[Goal], Problem]
+
+    def afresh(self, case: Goal) -> Step | None:
+        return self.anew(case).prove(case.link) if case.scope.before_chance is None else None
+
+
+class _Noisy(Problem):
+    def __init__(self, goal: Goal, time: Time, past: Past, allowed: dict[Link, Multiple]) -> None:
+        desk, self._time, self._past, self._allowed = _Desk(goal, past.attempt), time, past, allowed
+        desk.anew = partial(_Noisy, time=time, past=past, allowed=allowed)
+        given = moments(past, [gap(goal.link), *(term for term in desk.terms if isinstance(term, Element))])
+        self._moments = [each for each in given if past.is_by(time, each.time) and each.term.kind is not Kind.MATRIX]
+        desk.note(*(relate(each.term, "=") for each in self._moments))
+        super().__init__(desk)
+
+    def facts(self, tier: Tier) -> list[Step]:
+        facts, reader = super().facts(tier), self.desk.reader
+        for link in (self.desk.goal.link, *(fact.shows for fact in facts)):
+            reader.gap(link)
+        for each in [*self._moments, *self._centres()]:
+            reader.value(each.term)
+            some = hole(each.term)
+            beside = [u for u in reader.vectors if self._past.is_known(u, each.time)]
+            for use in [some] if each.term.kind.is_scalar else [Call("dot", (u, some)) for u in beside]:
+                link = relate((factor := Lambda(some, use)).at(each.term), each.relation)
+                self._allowed[link] = each, factor
+                facts.append(Step(IN_THE_MEAN, link))
+        return facts
+
+    def _centres(self) -> Iterator[Moment]:
+        """Of the means that the goal names, and of what depends on a uniform draw or an independent element."""
+        past, reader = self._past, self.desk.reader
+        for atom in list(reader.vectors):
+            if is_expectation(atom) and past.is_by(self._time, atom.children[1:]):
+                yield centred(atom, past)
+        if past.given("uniform") or past.given("independent"):
+            vectors = [u for u in reader.vectors if not past.is_known(u, self._time)]
+            products = (Call("dot", pair) for pair in combinations_with_replacement(vectors, 2))
+            for term in [*vectors, *reader.numbers, *products]:
+                yield from filter(None, [self._centre(term)])
+
+    def _centre(self, term: Expr) -> Moment | None:
+        past, times = self._past, [time for _, time in self._past.reads(term)]
+        last = next((t for t in times if t and past.is_known(term, (t,))), None)
+        time = (past.algebra.normal(shifted(last, -1)),) if last else ()
+        equation = times and past.is_by(self._time, time) and settled(mean(term, *time), past)
+        return moment(equation, past) if equation and past.is_known(equation.shows.right, time) else None
+
+
+def _in_the_mean(link: Link, step: Step, allowed: dict[Link, Multiple], past: Past) -> Step | None:
+    """From a proof on a run, which may use what is allowed in the sums at its leaves."""
+    if not _uses(step):
+        return concluded(link, step, [], past)
+    if step.rule == "have" or (step.rule == "cases" and past.scope.is_fixed(*step.terms)):
+        first = 0 if step.rule == "cases" else len(step.needs) - 1
+        inner = [found for need in step.needs[first:] if (found := _in_the_mean(link, need, allowed, past))]
+        is_whole = len(inner) == len(step.needs) - first and not any(map(_uses, step.needs[:first]))
+        return replace(step, shows=link, needs=(*step.needs[:first], *inner)) if is_whole else None
+    if step.rule != "combine":
+        return None
+    rest, multiples, kept = gap(step.shows), list[Multiple](), list[tuple[Expr, Step]]()
+    for weight, need in zip(step.terms, step.needs, strict=True):
+        if need.rule == IN_THE_MEAN and past.is_known(weight, allowed[need.shows][0].time):
+            each, factor = allowed[need.shows]
+            multiples.append((each, Lambda(factor.parameter, call("*", weight, factor.body))))
+            rest = call("-", rest, call("*", weight, need.shows.left))
+        elif _uses(need):
+            return None
+        else:
+            kept.append((weight, need))
+    pathwise = replace(step, shows=relate(rest, ">="), terms=tuple(w for w, _ in kept), needs=tuple(n for _, n in kept))
+    return concluded(link, pathwise, multiples, past)
+
+
+def _uses(step: Step) -> bool:
+    return step.rule == IN_THE_MEAN or any(map(_uses, step.needs))
