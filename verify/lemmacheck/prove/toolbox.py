@@ -1,6 +1,7 @@
 """Every method and rule that the prover uses. Methods are tried in this order, so the cheap ones come first."""
 
 from lemmacheck.prove.analysis import method as analysis
+from lemmacheck.prove.analysis import totals
 from lemmacheck.prove.chance import runs
 from lemmacheck.prove.kernel import Toolbox
 from lemmacheck.prove.methods import (
@@ -31,6 +32,7 @@ TOOLBOX = Toolbox(
         gram.inner_products,
         arithmetic.linear,
         analysis.elementary,
+        totals.totals,
         reshape.common_factor,
         reshape.squares,
         runs.pathwise,
@@ -46,7 +48,7 @@ TOOLBOX = Toolbox(
         analysis.in_general,
         gram.constants,
     ),
-    others=(logic.arbitrary_index, logic.evident, runs.exactly, gram.inner_products),
+    others=(totals.converges, logic.arbitrary_index, logic.evident, runs.exactly, gram.inner_products),
     rules=(
         algebraic.meaning,
         elementary.bounds,

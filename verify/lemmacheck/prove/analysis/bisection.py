@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 
 from flint import arb
@@ -41,6 +42,7 @@ def bisection(f: Expr, ranges: Mapping[Expr, tuple[Expr, Expr]], budget: Budget)
     return None
 
 
+@lru_cache(256)
 def enclosure(node: Expr) -> tuple[Fraction, Fraction] | None:
     """Exact bounds on a constant, unless they would be too long to write."""
     with working(), suppress(NoValue):
@@ -82,7 +84,7 @@ def _can_finish(f: Expr, whole: Box, side: int, budget: Budget) -> bool:
     for depth in range(MAX_DEPTH) if _is_awkward(f, x, ends[side]) else ():
         box = halves(box, x)[side]
         with suppress(NoValue):
-            if depth % 8 == 7:
+            if depth in (7, MAX_DEPTH - 1):
                 budget.charge(3 * PIECE_WORK * f.size)
                 if sign_towards(f, box, side) == 1:
                     return True

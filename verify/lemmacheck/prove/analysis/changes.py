@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import chain, combinations, product
 
 import numpy as np
 
 from lemmacheck.language.tree import Call, Expr, Name, call, number, walk
 from lemmacheck.prove.analysis.quotients import Unwieldy, is_power, over, quotient, simplified, times
-from lemmacheck.prove.analysis.region import Positive, Region, at, solved
-from lemmacheck.prove.analysis.solving import logarithm, negative, signed_factors, unfolded
+from lemmacheck.prove.analysis.region import Positive, Region, at
+from lemmacheck.prove.analysis.solving import logarithm, negative, root, signed_factors, unfolded, with_ends
 from lemmacheck.prove.analysis.task import Task
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import ONE, ZERO, relate
@@ -53,15 +53,18 @@ def by_unfolding(task: Task) -> Step | None:
 
 
 def at_infinity(task: Task) -> Step | None:
-    """In 1/x, if that brings infinity to a point at which the numerator has a value."""
+    """In 1/x or exp(-x), if that brings infinity to a point at which the numerator has a value."""
     region = task.region
-    for x, side in ((x, side) for x in sorted(task.f.free) for side in (1, -1)):
-        if not region.bounds(x, side) and region.limit(x, side) is None and "inverse" not in task.after:
+    for x, side in product(sorted(task.f.free), (1, -1)) if "inverse" not in task.after else ():
+        if not region.bounds(x, side) and region.limit(x, side) is None:
             outwards = simplified(times(number(side), Name(x)))
-            far = task if region.sign(outwards) == 1 and region.is_nonzero(outwards) else None
-            if far and (step := _substituted(far.by("inverse"), x, over(number(side), Name(x)), _has_limit)):
-                return step
-            if not far and len(task.f.free) == 1 and "far" not in task.after:
+            is_far = region.sign(outwards) == 1 and region.is_nonzero(outwards)
+            has_exp = any(isinstance(n, Call) and n.function == "exp" and x in n.free for n in walk(task.f))
+            for u in [over(ONE, outwards)] * is_far + [call("exp", negative(outwards))] * has_exp:
+                with suppress(Unwieldy):
+                    if step := _substituted(task.by("inverse"), x, u, _has_limit):
+                        return step
+            if not is_far and len(task.f.free) == 1 and "far" not in task.after:
                 return task.by("far").split(simplified(call("-", outwards, ONE)))
     return None
 
@@ -91,14 +94,13 @@ def by_substitution(task: Task) -> Step | None:
 def _substituted(task: Task, x: str, u: Expr, is_worth: Callable[[Expr, str], bool]) -> Step | None:
     """With a new variable for u in place of x."""
     (place, new), used = task.place.naming(task.place.term(u)), list[Expr]()
-    line = solved(simplified(call("-", u, new)), x)
-    if line is None or not np.isfinite(values := task.region.values(u)).all():
+    region = task.region.having(new.name, task.region.values(u))
+    if np.isnan(task.region.values(u)).any() or (point := root(simplified(call("-", u, new)), x, region)) is None:
         return None
-    region = task.region.having(new.name, values)
-    if not is_worth(g := simplified(unfolded(at(task.f, x, line[1]), region, used)), new.name):
+    if not is_worth(g := simplified(unfolded(at(task.f, x, point), region, used)), new.name):
         return None
-    inside = task.within(replace(place, region=_carried(region, x, line[1], new)))
-    factors = [*signed_factors(u, region)[1], *signed_factors(line[1], region)[1]] if used else []
+    inside = task.within(replace(place, region=_carried(region, x, point, new)))
+    factors = [*signed_factors(u, region)[1], *signed_factors(point, region)[1]] if used else []
     used += [h for h, _ in factors if region.sign(h) and region.is_nonzero(h)]
     step = inside.then(g, task.is_strict)
     return inside.restates(step, used, f"as a function of {text(place.term(new))}")
@@ -111,4 +113,5 @@ def _carried(region: Region, x: str, point: Expr, new: Name) -> Region:
         with suppress(Unwieldy):
             factors = signed_factors(at(gap, x, point), region)[1] if x in gap.free else []
             facts += [Positive(h, is_strict) for h, _ in factors if new.name in h.free and region.sign(h)]
-    return region.having(new.name, region.values(new), *facts)
+    facts += [Positive(new, True)] * (region.sign(new) == 1 and region.is_nonzero(new))
+    return with_ends(region.having(new.name, region.values(new), *facts), facts)

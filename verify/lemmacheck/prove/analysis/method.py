@@ -25,15 +25,24 @@ def elementary(goal: Goal, attempt: Attempt) -> Step | None:
     """For a transcendental function of a few variables. Algebra alone would spend much on it, and fail."""
     gap, variables = _read(goal)
     is_plain = all(isinstance(term, Name) for term in variables) and (not goal.aside or len(variables) == 1)
-    return _once(goal, attempt) if gap and is_plain and is_transcendental(gap) else None
+    return analysed(goal, attempt) if gap and is_plain and is_transcendental(gap) else None
 
 
 def in_general(goal: Goal, attempt: Attempt) -> Step | None:
     """Also where sums, elements or norms serve as variables, and for algebra in one or two."""
     gap, variables = _read(goal)
     if gap and not goal.aside and (goal.reach or Goal.ASKED in goal.after):
-        return _once(goal, attempt) if len(variables) <= 2 or is_transcendental(gap) else None
+        return analysed(goal, attempt) if len(variables) <= 2 or is_transcendental(gap) else None
     return None
+
+
+def is_plausible(goal: Goal, attempt: Attempt) -> bool:
+    """False if an inequality in plain variables fails at a sample."""
+    gap, variables = _read(goal)
+    with suppress(Unwieldy), np.errstate(all="ignore"):
+        if gap and all(isinstance(term, Name) for term in variables) and (place := place_of(goal, attempt, variables)):
+            return place.region.sign(gap) in (0, 1)
+    return True
 
 
 def _read(goal: Goal) -> tuple[Expr | None, dict[Expr, Name]]:
@@ -44,7 +53,7 @@ def _read(goal: Goal) -> tuple[Expr | None, dict[Expr, Name]]:
     return gap if len(variables) <= MAX_VARIABLES else None, variables
 
 
-def _once(goal: Goal, attempt: Attempt) -> Step | None:
+def analysed(goal: Goal, attempt: Attempt) -> Step | None:
     return attempt.once((MARK, goal.scope, goal.link), partial(_search, goal, attempt))
 
 

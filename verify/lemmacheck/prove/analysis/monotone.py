@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -78,6 +79,17 @@ def by_turning(task: Task) -> Step | None:
     return None
 
 
+def by_bounds(task: Task) -> Step | None:
+    """f is monotone in a variable that has two bounds, and which of them is the nearer varies."""
+    region = task.region
+    for slope in slopes(task.f, region) if "bounds" not in task.after else ():
+        if slope.scale == ONE and (way := region.sign(slope.rate)):
+            for a, b in combinations(region.bounds(slope.x, -way), 2):
+                if region.sign(gap := simplified(call("-", a, b))) is None and a.free and b.free:
+                    return task.by("bounds").split(gap)
+    return None
+
+
 def _is_zero_at(task: Task, slope: Slope, point: Expr) -> bool:
     there = task.region.having(slope.x, task.region.values(point))
     return there.sign(slope.g) == 0 and there.sign(slope.scale) == 1
@@ -92,10 +104,15 @@ def _from(task: Task, slope: Slope, anchor: Expr) -> Step | None:
     if (way := task.region.sign(gap)) is not None:
         return _rising(task, slope, anchor, way) if way else None
     above, below = task.sides(gap)
-    if not (_way(above, slope, anchor, 1) and _way(below, slope, anchor, -1)):
+    if not (_way(above, slope, anchor, 1) and _way(below, slope, anchor, -1) and _start(task, slope, anchor)):
         return None
     first = _rising(above, slope, anchor, 1)
     return first and (second := _rising(below, slope, anchor, -1)) and task.joined(gap, first, second)
+
+
+def _start(task: Task, slope: Slope, anchor: Expr) -> Step | None:
+    start = substitute(slope.g, {slope.x: anchor})
+    return as_written(task.by("start").about(start, task.is_strict and task.region.is_nonzero(start)))
 
 
 def _way(task: Task, slope: Slope, anchor: Expr, way: int) -> tuple[Task, Name] | None:
@@ -117,15 +134,14 @@ def _rising(task: Task, slope: Slope, anchor: Expr, way: int) -> Step | None:
     if (found := _way(task, slope, anchor, way)) is None:
         return None
     (inside, point), place, start = found, task.place, substitute(slope.g, {slope.x: anchor})
-    starts_above = task.is_strict and task.region.is_nonzero(start)
-    order = "<" if task.is_strict and not starts_above else "<="
+    order = "<" if task.is_strict and not task.region.is_nonzero(start) else "<="
     low, high = (place.term(end) for end in (anchor, Name(slope.x))[::way])
     g = slope.g if way > 0 else call("neg", slope.g)
     rate = inside.about(derivative(substitute(g, {slope.x: point}), point.name), order == "<")
     if not (
         (ordered := place.ask(relate(low, order, high)))
         and (scale := task.then(slope.scale, True))
-        and (first := as_written(task.by("start").about(start, starts_above)))
+        and (first := _start(task, slope, anchor))
         and (sign := as_written(rate))
     ):
         return None

@@ -25,13 +25,14 @@ from lemmacheck.language.tree import (
 from lemmacheck.prove.algebra.signs import NON_NEGATIVE, negated
 from lemmacheck.prove.analysis.quotients import Unwieldy, is_transcendental, quotient, simplified
 from lemmacheck.prove.analysis.region import FEWEST, Positive, Region
+from lemmacheck.prove.analysis.solving import with_ends
 from lemmacheck.prove.evidence import gather
 from lemmacheck.prove.kernel import Attempt, Goal, Reach
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import ONE, ZERO, relate
 
 MAX_VARIABLES = 5  # in the goal
-MAX_DRAWN = 8  # with those that the hypotheses tie to them
+MAX_DRAWN = 10  # with those that the hypotheses tie to them
 MARK = "analysis"
 
 _ELEMENTARY = frozenset({"+", "-", "*", "/", "^", "neg", "min", "max", *FUNCTIONS})
@@ -62,7 +63,7 @@ class Place:
         return self.attempt.show(Goal(self.goal.scope, link, self.goal.aside, (*self.goal.after, MARK), Reach.NEAR))
 
     def where(self, fact: Positive) -> Place:
-        return self.assuming("this case", self.region.given(fact), self.link(fact))
+        return self.assuming("this case", with_ends(self.region.given(fact), [fact]), self.link(fact))
 
     def assuming(self, reason: str, region: Region, *links: Link) -> Place:
         return replace(self, goal=replace(self.goal, scope=self.goal.scope.assume(reason, *links)), region=region)
@@ -101,18 +102,16 @@ def place_of(goal: Goal, attempt: Attempt, variables: dict[Expr, Name]) -> Place
         for x in order if len(order) > 1 else ():  # the first were drawn without regard to the last
             region = region.drawn(x)
         if len(region) >= FEWEST:
-            return Place(attempt, goal, {x.name: term for term, x in variables.items()}, region)
+            return Place(attempt, goal, {x.name: term for term, x in variables.items()}, with_ends(region, facts))
     return None
 
 
 def _facts(goal: Goal, attempt: Attempt, variables: dict[Expr, Name]) -> Iterator[Positive]:
-    waiting = [link for link in goal.scope.links if not link.ranges and link.left.kind.is_scalar]
-    for _ in range(3):
-        for link in list(waiting):
-            own: dict[Expr, Name] = {}
-            generalised(call("-", link.left, link.right), own)
-            if not own.keys().isdisjoint(variables) and len(own.keys() | variables.keys()) <= MAX_DRAWN:
-                waiting.remove(link)
+    waiting = {link: _terms(link) for link in goal.scope.links if not link.ranges and link.left.kind.is_scalar}
+    for _ in range(MAX_DRAWN):
+        for link, own in list(waiting.items()):
+            if not own.isdisjoint(variables) and len(own.union(variables)) <= MAX_DRAWN:
+                del waiting[link]
                 yield from _positives(link, variables)
     for term, x in variables.items():
         sign = attempt.algebra.sign(term)
@@ -121,10 +120,14 @@ def _facts(goal: Goal, attempt: Attempt, variables: dict[Expr, Name]) -> Iterato
             yield _rounded(Positive(gap, 0 not in sign), term.kind is Kind.INT)
     if not all(isinstance(term, Name) for term in variables):
         for fact in (fact for fact in gather(goal, attempt).facts if not fact.when):
-            own = dict(variables)
-            gap = generalised(call("-", fact.link.left, fact.link.right), own)
-            if len(own) == len(variables) and not is_transcendental(gap):
-                yield from _positives(fact.link, variables)
+            if _terms(fact.link) <= variables.keys():
+                yield from (each for each in _positives(fact.link, variables) if not is_transcendental(each.gap))
+
+
+def _terms(link: Link) -> set[Expr]:
+    own: dict[Expr, Name] = {}
+    generalised(call("-", link.left, link.right), own)
+    return set(own)
 
 
 def _positives(link: Link, variables: dict[Expr, Name]) -> Iterator[Positive]:
@@ -132,7 +135,10 @@ def _positives(link: Link, variables: dict[Expr, Name]) -> Iterator[Positive]:
         gap = simplified(generalised(written := call("-", link.larger, link.smaller), variables))
         if gap == ZERO:
             return
-        if link.is_inequality:
+        if link.is_inequality and isinstance(size := link.smaller, Call) and size.function == "abs":
+            for side in (size.args[0], call("neg", size.args[0])):
+                yield from _positives(relate(side, link.relation.replace(">", "<"), link.larger), variables)
+        elif link.is_inequality:
             yield _rounded(Positive(gap, link.relation in "<>"), written.kind is Kind.INT)
         elif link.relation == "=":
             top = quotient(gap).sides[0]

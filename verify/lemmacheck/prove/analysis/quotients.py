@@ -38,9 +38,11 @@ class Quotient:
         self._units: dict[Power, Fraction] = {}
         self._collect(node)
         self.powers = sorted(self._units, key=_order)
+        self._keys = [(*power, *self._units[power].as_integer_ratio()) for power in self.powers]
         self.indeterminates = [self._monomial([(i, 1)]) for i in range(len(self.powers))]
         self._ring = fmpq_mpoly_ctx.get(("x", len(self.powers) + 1), "deglex")
         self._read: dict[Expr, tuple[Polynomial, Polynomial]] = {}
+        self._groups: dict[tuple[bool, ...], Mapping[Expr, Expr]] = {}
         self.top, self.bottom = self._lowest(*self._without_roots(*self._quotient(node)))
 
     @cached_property
@@ -58,9 +60,11 @@ class Quotient:
         for exponents, c in p.terms():
             yield _fraction(c), self._monomial(enumerate(exponents))
 
-    def grouped(self, is_chosen: Callable[[Expr], bool]) -> dict[Expr, Expr]:
+    def grouped(self, is_chosen: Callable[[Expr], bool]) -> Mapping[Expr, Expr]:
         """The numerator, as the coefficient of each monomial in some of the indeterminates. The highest comes first."""
-        return {monomial: self.written(p) for monomial, p in self._collected(self.top, is_chosen).items()}
+        if (key := tuple(map(is_chosen, self.indeterminates))) not in self._groups:
+            self._groups[key] = {m: self.written(p) for m, p in self._collected(self.top, is_chosen).items()}
+        return self._groups[key]
 
     def _collected(self, p: Polynomial, is_chosen: Callable[[Expr], bool]) -> dict[Expr, Polynomial]:
         chosen = [i for i, each in enumerate(self.indeterminates) if is_chosen(each)]
@@ -83,10 +87,7 @@ class Quotient:
         return _total(terms)
 
     def _monomial(self, exponents: Iterable[tuple[int, int]]) -> Expr:
-        used = [(*self.powers[i], int(k) * self._units[self.powers[i]]) for i, k in exponents if k]
-        merged = {exponent: k for base, exponent, k in used if base == EULER}
-        others = (raised(base, _total({exponent: k})) for base, exponent, k in used if base != EULER)
-        return times(*others, *[call("exp", _total(merged))] * bool(merged))
+        return _monomial(tuple((self._keys[i], int(k)) for i, k in exponents if k))
 
     def _collect(self, node: Expr) -> None:
         for (base, exponent), k in (found for leaf in _leaves(node) for found in _powers(leaf)):
@@ -153,6 +154,7 @@ def simplified(node: Expr) -> Expr:
     return node if isinstance(node, Name | Number) else over(*quotient(node).sides)
 
 
+@lru_cache(4096)
 def times(*factors: Expr) -> Expr:
     kept = [factor for factor in factors if factor != ONE]
     return reduce(lambda a, b: call("*", a, b), kept) if kept else ONE
@@ -191,6 +193,19 @@ def is_modest(exponent: Fraction | None) -> bool:
     return exponent is not None and exponent.denominator <= MAX_ROOT and abs(exponent) <= MAX_DEGREE
 
 
+@lru_cache(4096)
+def _monomial(powers: tuple[tuple[tuple[Expr, Expr, int, int], int], ...]) -> Expr:
+    used = [(base, exponent, Fraction(k * p, q)) for (base, exponent, p, q), k in powers]
+    merged = {exponent: k for base, exponent, k in used if base == EULER}
+    others = (raised(base, _total({exponent: k})) for base, exponent, k in used if base != EULER)
+    return times(*others, *[call("exp", _total(merged))] * bool(merged))
+
+
+@lru_cache(4096)
+def _multiple(term: Expr, p: int, q: int) -> Expr:
+    return number(Fraction(p, q)) if term == ONE else over(times(number(p), *_factors(term)), number(q))
+
+
 def _factors(node: Expr) -> list[Expr]:
     return [*_factors(node.args[0]), node.args[1]] if isinstance(node, Call) and node.function == "*" else [node]
 
@@ -198,8 +213,7 @@ def _factors(node: Expr) -> list[Expr]:
 def _total(terms: Mapping[Any, Fraction]) -> Expr:
     total: Expr = ZERO
     for term, c in sorted(terms.items(), key=lambda item: item[1] < 0):
-        size = over(times(number(abs(c.numerator)), *_factors(term)), number(c.denominator))
-        size = number(abs(c)) if term == ONE else size
+        size = _multiple(term, abs(c.numerator), c.denominator)
         if total != ZERO:
             total = call("+" if c > 0 else "-", total, size)
         else:

@@ -54,7 +54,7 @@ class Region:
     def signs(self, node: Expr) -> Floats:
         """At each sample 1 or -1; 0 where it is lost in rounding; NaN where there is no value."""
         value, error = self._measured(node)
-        return self._spread(np.sign(value) * (abs(value) > error))
+        return self._spread(np.sign(value) * (abs(value) > error) + 0 * error)
 
     def sign(self, node: Expr) -> int | None:
         """0 if it seems to vanish throughout, and None if it takes both signs or seldom has a value."""
@@ -66,6 +66,8 @@ class Region:
 
     def is_nonzero(self, node: Expr) -> bool:
         """Whether no sample is a zero. Away from the edges, it is more likely to be merely tiny."""
+        if isinstance(node, Call) and node.function in ("exp", "^", "/", "*", "neg"):  # these may underflow
+            return all(map(self.is_nonzero, node.args[: {"exp": 0, "*": 2}.get(node.function, 1)]))
         vanishes = self.signs(node) == 0
         return not (vanishes.any() and (vanishes.all() or (vanishes & self._edges).any()))
 
@@ -185,5 +187,6 @@ def _applied(function: str, args: list[tuple[Floats, Floats]]) -> tuple[Floats, 
             return value, (e + abs(value) * f) / abs(b)
     operation, values = _OPERATIONS[function], [a for a, _ in args]
     value = operation(*values)
-    moved = (operation(*values[:i], a + e, *values[i + 1 :]) for i, (a, e) in enumerate(args))
+    loose = args[:1] if function == "^" and not values[1].ndim else args  # a whole exponent must stay one
+    moved = (operation(*values[:i], a + e, *values[i + 1 :]) for i, (a, e) in enumerate(loose))
     return value, sum(np.fmax(abs(other - value), 0) for other in moved)

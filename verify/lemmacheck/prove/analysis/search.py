@@ -9,10 +9,12 @@ from lemmacheck.prove.analysis.quotients import Unwieldy, is_transcendental, quo
 from lemmacheck.prove.analysis.region import FEWEST, Positive
 from lemmacheck.prove.analysis.solving import signed_factors
 from lemmacheck.prove.analysis.task import Move, Task
+from lemmacheck.prove.scope import Scope
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import constant
 
 MAX_DEPTH = 16
+MAX_SIZE = 400
 SMALL = 6  # nodes. So short a goal may be a law
 TASK_WORK = 600  # for each node
 
@@ -31,6 +33,7 @@ _TRANSCENDENTAL = (
     changes.by_logarithms,
     signs.in_boxes,
     changes.at_infinity,
+    monotone.by_bounds,
     monotone.by_turning,
     monotone.by_detour,
     monotone.near_contact,
@@ -38,10 +41,22 @@ _TRANSCENDENTAL = (
 
 
 def positive(task: Task) -> Step | None:
+    """What has been shown in a wider scope is not shown again, and what comes back while it is open fails."""
+    scope = task.place.goal.scope
+    results: dict[Scope, Step | None] = task.place.attempt.once((positive, task.link), dict)
+    if (step := next((step for wider, step in results.items() if step and scope.is_within(wider)), None)) is None:
+        if scope in results:
+            return None
+        results[scope] = None
+        results[scope] = step = _search(task)
+    return step
+
+
+def _search(task: Task) -> Step | None:
     place, budget = task.place, task.place.attempt.solver.budget
     if (value := constant(task.f)) is not None:
         return Step("evident", task.link) if value > 0 or (value == 0 and not task.is_strict) else None
-    if len(task.after) > MAX_DEPTH or budget.is_spent:
+    if len(task.after) > MAX_DEPTH or task.f.size > MAX_SIZE or budget.is_spent:
         return None
     if len(task.region) < FEWEST or Positive(task.f, task.is_strict) in task.region.facts:
         return place.ask(task.link)

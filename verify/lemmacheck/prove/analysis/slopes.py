@@ -50,6 +50,7 @@ def anchors(slope: Slope, region: Region) -> Iterator[Expr]:
     """Points at which g is not negative: first those where it vanishes, then its ends and its turning points."""
     x, seen = slope.x, set[Expr]()
     ends = [bound for side in (-1, 1) for bound in region.bounds(x, side)]
+    ends = [end for end in ends if not isinstance(end, Name) or end.name in slope.g.free]  # or x is only renamed
     ends += [end for side in (-1, 1) if (end := region.limit(x, side)) is not None]
     guesses = [*ends, ZERO, ONE, *map(Name, sorted(slope.g.free - {x}))]
     for points, signs in ((guesses, (0,)), (ends, (1,)), (_turning_points(slope, region), (0, 1))):
@@ -106,6 +107,10 @@ def _length(f: Expr, x: str) -> int:
     parts = quotient(f).grouped(lambda each: x in each.free and is_transcendental(each))
     if len(parts) == 1:
         return 0
+    if len(quotient(f).grouped(lambda each: x in each.free)) == 2 and all(
+        x not in k.free or is_power(k) or k == Name(x) for k in quotient(f).indeterminates
+    ):
+        return 1  # it can be solved
     functions = sum(_is_function(node, x) for node in walk(*quotient(f).indeterminates))
     return 2 * functions + sum(_degree(coefficient, x) + 1 for coefficient in parts.values())
 

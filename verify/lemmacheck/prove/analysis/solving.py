@@ -1,15 +1,16 @@
 """Where an expression vanishes, and other ways to write it, as far as the samples of a region suggest."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 
 import numpy as np
 
-from lemmacheck.language.tree import Call, Expr, Number, call, map_children, number
+from lemmacheck.language.tree import Call, Expr, Name, Number, call, map_children, number
 from lemmacheck.prove.analysis.bisection import vanishes
-from lemmacheck.prove.analysis.quotients import over, quotient, simplified, times
-from lemmacheck.prove.analysis.region import Floats, Region, solved
+from lemmacheck.prove.analysis.quotients import Unwieldy, over, quotient, simplified, times
+from lemmacheck.prove.analysis.region import Floats, Positive, Region, solved
 from lemmacheck.prove.terms import ZERO
 
 MAX_CONTACTS = 12
@@ -43,6 +44,20 @@ def root(f: Expr, x: str, region: Region, depth: int = 3) -> Expr | None:
             return root(call("-", inner, call("exp", target)), x, region, depth - 1)
     sides = [logarithm(side, region, []) for side in (over(first, second), target)]
     return None if sides[0] is None or sides[1] is None else root(call("-", sides[0], sides[1]), x, region, depth - 1)
+
+
+def with_ends(region: Region, facts: list[Positive]) -> Region:
+    """With the bounds that these facts put on a variable without being linear in it, as x^2 <= 4 does."""
+    for gap, is_strict in facts:
+        with suppress(Unwieldy):
+            if len(gap.free) == 1 and len(region) and not solved(gap, x := min(gap.free)):
+                roots = (point for f, _ in quotient(gap).factors[1] if (point := root(f, x, region)) is not None)
+                for end in (each for point in list(roots) for each in (point, negative(point))):
+                    if side := region.sign(beyond := simplified(call("-", Name(x), end))):
+                        region = region.drawn(
+                            x, Positive(beyond if side > 0 else negative(beyond), is_strict and vanishes(gap, x, end))
+                        )
+    return region
 
 
 def logarithm(node: Expr, region: Region, used: list[Expr]) -> Expr | None:

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from lemmacheck.language.tree import Call, Expr, Kind, Name, call, number, substitute, walk
-from lemmacheck.prove.analysis.quotients import is_power, over, quotient, simplified
+from lemmacheck.prove.analysis.quotients import is_power, is_transcendental, over, quotient, simplified
 from lemmacheck.prove.analysis.region import FEWEST, Positive, solved
 from lemmacheck.prove.analysis.solving import negative, unfolded
 from lemmacheck.prove.analysis.task import Task, quiet
-from lemmacheck.prove.steps import Step, as_truth, replaced
+from lemmacheck.prove.steps import Step, as_truth, evident, replaced, supposing
 from lemmacheck.prove.terms import ONE, ZERO, constant, relate
 from lemmacheck.typeset.text import text
 
 MAX_EDGES = 8
+MAX_KINKS = 3
 PI = call("pi")
 
 
@@ -23,8 +24,10 @@ def as_written(task: Task) -> Step | None:
         return at_point(task, x, point)
     calls = sorted((node for node in walk(task.f) if isinstance(node, Call)), key=lambda node: node.size)
     for node in calls:
-        if node.function == "^" and is_power(node) and simplified(node.args[0]) == ZERO:
+        if node.function == "^" and is_power(node) and task.region.sign(node.args[0]) == 0:
             return _power_of_zero(task, node)
+        if node.function in ("abs", "min", "max") and _can_choose(task, gap := _lead(node)):
+            return _kink(task, node, gap)
         if found := _special_value(node):
             value, law, terms = found
             return _put(task, node, value, Step("law", relate(task.place.term(node), "=", value), terms, name=law))
@@ -36,7 +39,7 @@ def as_written(task: Task) -> Step | None:
             return at_edge(task, base)
     if task.region.sign(task.f) is None:
         return _first_integer(task)
-    g = simplified(unfolded(task.f, task.region, bases, is_power) if bases else task.f)
+    g = simplified(unfolded(task.f, task.region, bases, _hides_factors))
     return task.restates(task.then(g, task.is_strict), bases)
 
 
@@ -63,6 +66,12 @@ def at_point(task: Task, x: str, point: Expr) -> Step | None:
     )
 
 
+def _hides_factors(node: Expr) -> bool:
+    """It is a power, or a root of a square."""
+    is_root = isinstance(node, Call) and node.function == "sqrt"
+    return is_power(node) or (is_root and any(abs(k) > 1 for _, k in quotient(node.children[0]).factors[1]))
+
+
 def _equations(task: Task) -> Iterator[tuple[str, Expr]]:
     """Those that give a variable of f in terms of earlier ones."""
     for x in sorted(task.f.free, reverse=True):
@@ -82,17 +91,51 @@ def _first_integer(task: Task) -> Step | None:
     return None
 
 
+def _lead(node: Call) -> Expr:
+    """Where this is not negative, the node equals its first argument."""
+    first, *others = node.args
+    other = ZERO if not others else others[0] if len(others) == 1 else call(node.function, *others)
+    return simplified(call("-", *((other, first) if node.function == "min" else (first, other))))
+
+
+def _can_choose(task: Task, gap: Expr) -> bool:
+    """Boxes can pass over a kink, and that is better than a cut at an unknown place."""
+    return len(task.f.free) > 1 or task.region.sign(gap) is not None or not is_transcendental(gap)
+
+
+def _kink(task: Task, node: Call, gap: Expr) -> Step | None:
+    if (sign := task.region.sign(gap)) is None:
+        above, below = task.by("kink").sides(gap)
+        first = task.after.count("kink") < MAX_KINKS and _branch(above, node, gap, 1)
+        return (first and (second := _branch(below, node, gap, -1)) and task.joined(gap, first, second)) or None
+    return _branch(task, node, gap, sign or 1)
+
+
+def _branch(task: Task, node: Call, gap: Expr, sign: int) -> Step | None:
+    if (known := as_written(task.about(gap if sign > 0 else negative(gap), False))) is None:
+        return None
+    (first, *others), term = node.args, task.place.term
+    if node.function == "abs":
+        value, law = (first, "abs-above-zero") if sign > 0 else (call("neg", first), "abs-below-zero")
+        equal = Step("law", relate(term(node), "=", term(value)), (term(first),), name=law)
+    else:
+        value = first if sign > 0 else others[0] if len(others) == 1 else call(node.function, *others)
+        equal = Step("unfold", link := relate(term(node), "=", term(value)), needs=(evident(link),), name="afresh")
+    return _put(task, node, value, supposing(equal, known if is_transcendental(gap) else quiet(known)))
+
+
 def _power_of_zero(task: Task, node: Call) -> Step | None:
     exponent = simplified(node.args[1])
     if not task.region.is_nonzero(exponent):
         return at_edge(task, exponent)
-    if (sign := task.then(exponent, True)) is None:
+    base = task.place.ask(relate(task.place.term(node.args[0]), "="))
+    if not (base and (sign := task.then(exponent, True))):
         return None
     law = Step(
         "law",
         relate(task.place.term(node), "="),
         tuple(map(task.place.term, node.args)),
-        (quiet(sign),),
+        (quiet(base), quiet(sign)),
         "power-of-zero",
     )
     return _put(task, node, ZERO, law)

@@ -7,7 +7,9 @@ from typing import Any
 from flint import arb, arb_series, ctx
 
 from lemmacheck.language.kinds import INFINITY
-from lemmacheck.language.tree import Call, Expr, Number
+from lemmacheck.language.statement import Statement
+from lemmacheck.language.tree import Call, Expr, Number, walk
+from lemmacheck.trusted.judge.evaluation import Evaluation
 from lemmacheck.trusted.judge.exact import ZERO, Exact, Real
 from lemmacheck.trusted.judge.limits.expansions import Expansions
 from lemmacheck.trusted.judge.limits.jets import Jets, series
@@ -68,6 +70,8 @@ def value(node: Expr, at: Mapping[Expr, Any], reals: Any = EXACT) -> Any:
         if node not in known:
             if isinstance(node, Number):
                 return reals.number(node.value)
+            if isinstance(node, Call) and node.function in ("integral", "series") and _is_closed(node):
+                return Evaluation(Statement((), (), (), (), ()), {}, EXACT).value(node)()
             if not (isinstance(node, Call) and node.function in ARITHMETIC):
                 raise Unsettled("it is not an elementary function of the variables")
             known[node] = reals.operations[node.function](*map(visit, node.args))
@@ -113,6 +117,11 @@ def sign_towards(f: Expr, box: Box, side: int) -> int | None:
         start = arb(EXACT.operations["/"](way, end - other)).lower()
         variable = operations["-"](end, operations["/"](way, _EXPANSIONS.variable(start)))
     return _EXPANSIONS.compare(value(f, {x: variable}, _EXPANSIONS), ZERO)
+
+
+def _is_closed(node: Call) -> bool:
+    functions = {part.function for part in walk(node) if isinstance(part, Call)}
+    return not node.free and functions <= {*ARITHMETIC, "integral", "series", "inf"}
 
 
 def _jet(f: Expr, at: Mapping[Expr, Any]) -> tuple[Any, bool]:

@@ -131,6 +131,21 @@ class Powers:
         return combined((k, form(a.args[0]) if a.op == "exp" else atom(make("log", a))) for a, k in arguments)
 
     def exp(self, p: Polynomial, form: Callable[[Term], Polynomial]) -> Polynomial:
-        arguments = ((spelled({monomial: 1}), c) for monomial, c in p.items())
+        arguments = ((spelled({monomial: 1}), c) for monomial, c in self._divided(p).items())
         factors = (self.power(form(a.args[0]), c) if a.op == "log" else atom(make("exp", a), c) for a, c in arguments)
         return self.times(constant(1), *factors)
+
+    def _divided(self, p: Polynomial) -> Polynomial:
+        """x/(x - 1) is 1 + 1/(x - 1). What is added is 0: a multiple of 1 less a bracket's inside over the bracket."""
+        for _ in range(MAX_POWER):
+            below = ((m, t) for m in sorted(p, key=poly.order) for t, k in m if t.op == "()" and k == -1)
+            leads = ((m, t, max(self.inside[t], key=lambda n: (sum(k for _, k in n), poly.order(n)))) for m, t in below)
+            divisible = (
+                each for each in leads if each[2] and all(dict(each[0]).get(t, 0) >= k > 0 for t, k in each[2])
+            )
+            if (found := next(divisible, None)) is None:
+                break
+            m, t, lead = found
+            share = poly.multiplied({m: p[m] / self.inside[t][lead]}, {frozenset((u, -k) for u, k in lead): 1})
+            p = combined([(1, p), (1, poly.multiplied(share, atom(t))), (-1, poly.multiplied(share, self.inside[t]))])
+        return p
