@@ -16,7 +16,7 @@ from lemmacheck.prove.chance.means import Multiple, concluded
 from lemmacheck.prove.chance.moments import Moment, as_mean, hole, moment, moments
 from lemmacheck.prove.chance.past import Past, Time
 from lemmacheck.prove.chance.rewriting import centred, settled
-from lemmacheck.prove.gram.desk import Desk, Spent
+from lemmacheck.prove.gram.desk import Desk, GiveUp
 from lemmacheck.prove.gram.engine.ratios import TooLarge
 from lemmacheck.prove.gram.instances import Tier
 from lemmacheck.prove.gram.problem import Problem
@@ -35,7 +35,7 @@ def prove(goal: Goal, past: Past) -> Step | None:
     link, allowed = relate(term, ">="), dict[Link, Multiple]()
     if isinstance(term, Call) and term.function == "-":
         link = relate(term.args[1], "<=", term.args[0])
-    with suppress(Spent, TooLarge, ZeroDivisionError):
+    with suppress(GiveUp, TooLarge, ZeroDivisionError):
         step = _Noisy(goal.then(link, past.scope), time, past, allowed).prove(link)
         return step and _in_the_mean(goal.link, step, allowed, past)
     return None
