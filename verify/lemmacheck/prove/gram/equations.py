@@ -89,7 +89,7 @@ class Equations:
         waiting, seen = [node], set[Expr]()
         while waiting:
             for part in walk(self.opened(waiting.pop())):
-                if part.kind is atom.kind and part not in seen and atom.free <= part.free and self._is_same(atom, part):
+                if part.kind is atom.kind and part not in seen and self._is_same(atom, part):
                     return True
                 if part not in seen and (rule := self._rule(part)) is not None:
                     waiting.append(self.rules[rule].shows.right)
@@ -106,12 +106,17 @@ class Equations:
         return put(first, self.same(corrected(left), value), lambda side: side, atom)
 
     def _keep(self, rule: Step) -> None:
-        """A new rule may change the arguments of the atoms that earlier ones remove."""
+        """A new rule may change the arguments of the atoms that earlier ones remove, or make one of them circular."""
         reader = self._reader
         self.rules.append(rule)
         for position in (len(self.rules) - 1, *range(len(self.rules) - 1)):
             link = self.rules[position].shows
-            if (key := reader.key(link.left)) not in self._places and not self._mentions(link.right, link.left):
+            key = reader.key(link.left)
+            is_circular = isinstance(link.left, Call) and self._mentions(link.right, link.left)
+            if is_circular and self._places.get(key) == position:
+                del self._places[key], reader.values[key]
+                reader.forget()
+            elif key not in self._places and not is_circular:
                 self._places[key], reader.values[key] = position, link.right
                 reader.forget()
 
