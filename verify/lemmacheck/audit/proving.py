@@ -36,17 +36,22 @@ class CutShort(Unproved):
 
 def find_proofs(hunt: Hunt, premises: Sequence[Premise]) -> dict[int, Proof | Unproved]:
     links = [link for link in hunt.open if hunt.ledger.records[link].undefined is None]
-    if not links:
-        return {}
-    statement, samples = hunt.ledger.claim, []
-    goals = [statement.links[link] for link in links]
-    with hunt.meter.enforced():
+    statement = hunt.ledger.claim
+    found = prove_links(statement, [statement.links[link] for link in links], premises, hunt.meter) if links else []
+    return dict(zip(links, found, strict=True))
+
+
+def prove_links(
+    statement: Statement, goals: Sequence[Link], premises: Sequence[Premise], meter: Meter
+) -> list[Proof | Unproved]:
+    samples = []
+    with meter.enforced():
         samples = [] if statement.has_objects else typical_inputs(statement)
-    found, is_cut = _ask(hunt.meter, _PROOF, "prove", statement, goals, premises, samples)
+    found, is_cut = _ask(meter, _PROOF, "prove", statement, goals, premises, samples)
     if not isinstance(found, list):
         found = [Unproved(link_text(goal)) if is_cut else found for goal in goals]
     marked = [CutShort(each.obligation) if is_cut and isinstance(each, Unproved) else each for each in found]
-    return dict(zip(links, _accepted(hunt.meter, statement, goals, premises, marked), strict=True))
+    return _accepted(meter, statement, goals, premises, marked)
 
 
 def find_contradiction(hunt: Hunt) -> Proof | Unproved | None:

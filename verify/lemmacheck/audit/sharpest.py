@@ -9,6 +9,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from lemmacheck.audit.interval import Interval, interval, is_linear_in
+from lemmacheck.audit.proving import warm_up
 from lemmacheck.evaluate.rounded import Rounded
 from lemmacheck.evaluate.turning import turning_point
 from lemmacheck.language.claim import Claim, Context, check
@@ -20,6 +22,7 @@ from lemmacheck.results import Budget
 from lemmacheck.search.inputs.simple import mapped, rounded
 from lemmacheck.search.meter import Meter
 from lemmacheck.search.portfolio import Search
+from lemmacheck.search.programs.method import may_be_a_program
 from lemmacheck.settings.catalogue import VOCABULARIES
 from lemmacheck.trusted.judge.deadline import OutOfTime, check_time, deadline, is_late
 from lemmacheck.trusted.judge.evaluation import Evaluation
@@ -30,6 +33,7 @@ from lemmacheck.trusted.judge.reals import NoValue
 WORK = 3.0
 """The default budget, in nominal seconds."""
 
+_SEARCHING = 0.8  # its share of a budget in seconds; the prover has the rest
 _ROUNDS = 12
 _DIGITS = 9
 _POWERS = (-6, -3, -1, 0, 1, 2, 4, 6, 9, 12)  # of ten: the relative distances at which an edge is sought
@@ -38,7 +42,7 @@ _HUGE = 10**9  # times the starting value
 
 @dataclass(frozen=True)
 class Sharpest:
-    """The judge has confirmed that the claim fails just short of `value`. That it holds from there on is a guess."""
+    """The judge has confirmed that the claim fails just short of `value`. Only the interval may say that it holds."""
 
     claim: Claim
     name: str
@@ -46,6 +50,7 @@ class Sharpest:
     at_least: bool = True  # or else at most
     forced_by: Example | None = None  # a violation, with the constant among its variables
     settled: bool = False  # the last search, just beyond the value, found no violation
+    interval: Interval | None = None
 
 
 def has_constant(claim: Claim, name: str) -> bool:
@@ -54,7 +59,41 @@ def has_constant(claim: Claim, name: str) -> bool:
 
 def sharpest(claim: Claim, name: str, budget: Budget) -> Sharpest:
     statement, start, bounds = _freed(claim, name)
-    rounds = _Rounds(statement, name, budget)
+    meter = Meter(budget.seconds or WORK, timed=budget.seconds is not None)
+    warm_up()
+    solved = None
+    with meter.enforced():
+        solved = _by_a_program(claim, statement, name)
+    found, worst = solved or (_by_search(claim, statement, name, start, bounds, budget), [])
+    if found.value is None or found.forced_by is None:
+        return found
+    inputs, way = [found.forced_by.input, *worst], 1 if found.at_least else -1
+    with meter.enforced():
+        return replace(found, interval=interval(claim, statement, name, found.value, way, inputs, meter))
+    return found
+
+
+def _by_a_program(claim: Claim, statement: Statement, name: str) -> tuple[Sharpest, list[Input]] | None:
+    """With guesses at the exact worst case."""
+    if not (is_linear_in(statement, name) and may_be_a_program(statement, statement.links[0])):
+        return None
+    from lemmacheck.search.programs.edge import edge
+    from lemmacheck.search.programs.worst import counterexample
+
+    if (found := edge(statement, name)) is None:
+        return None
+    value = rounded(found.value, _DIGITS)
+    for digits in (5, 4, 3, 2):
+        short = rounded(value - found.way * (abs(value) or 1) / 10**digits, digits + 1, -found.way)
+        if example := counterexample(statement, 0, {name: short}):
+            return Sharpest(claim, name, value, found.way > 0, example, settled=True), found.worst
+    return None
+
+
+def _by_search(
+    claim: Claim, statement: Statement, name: str, start: Fraction, bounds: tuple[Link, ...], budget: Budget
+) -> Sharpest:
+    rounds = _Rounds(statement, name, replace(budget, seconds=budget.seconds and _SEARCHING * budget.seconds))
     with deadline(rounds.clock.is_overdue):
         edge = rounds.first_edge(start, bounds)
         if edge is None:

@@ -34,7 +34,7 @@ def check(
 ) -> None:
     """Check claim files, or one inequality."""
     _refuse_with("--data", data, sharpest=sharpest, scheduler=scheduler, seconds=seconds)
-    _refuse_with("--sharpest", sharpest, html=html, certificates=certificates, scheduler=scheduler)
+    _refuse_with("--sharpest", sharpest, html=html, scheduler=scheduler)
     if column and data is None:
         raise InputError("--column: goes with --data\n    Name the log, or leave it out.")
     pairs = [_name_and_heading(text) for text in column or ()]
@@ -54,7 +54,9 @@ def check(
     if sharpest is not None:
         from lemmacheck.cli.sharpest import show_sharpest
 
-        raise typer.Exit(show_sharpest(picked(claims, only or named), sharpest, budget, jobs, as_json))
+        ids = [f"{claim.id}-{end}" for claim in claims for end in ("fails", "holds")]
+        check_outputs(paper_files(what), (), certificate_paths(certificates, ids))
+        raise typer.Exit(show_sharpest(picked(claims, only or named), sharpest, budget, jobs, as_json, certificates))
     if html or certificates:
         inputs, ids = [*paper_files(what), *filter(None, [data])], [claim.id for claim in claims]
         check_outputs(inputs, filter(None, [html]), certificate_paths(certificates, ids))
