@@ -179,12 +179,13 @@ def tables():
 
 @pytest.fixture(scope="session")
 def searched():
-    """The ledger of a search. It goes on for a while if it has found no input."""
+    """The ledger of a search. While it finds no input, it tries again with more work."""
 
     def run(statement, work, more=(0.1, 1)):
-        search = Search(statement, 0, Meter(work + 1))
-        for extra in (0, *more):
-            search.run(until=work + extra)
+        for allowance in (work, *more):
+            search = Search(statement, 0, Meter(allowance))
+            search.run(until=allowance)
+            search.finish()
             if search.hunt.ledger.admitted:
                 break
         return search.hunt.ledger

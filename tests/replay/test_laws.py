@@ -15,7 +15,7 @@ DRAFTS = read_drafts(sorted(LAWS.glob("*.toml")))
 
 @pytest.mark.parametrize("law", DRAFTS, ids=lambda law: law.id)
 def test_a_law_withstands_the_search(searched, law):
-    ledger = searched(check(law, VOCABULARIES).statement, 0.004 * ROUNDS)
+    ledger = searched(check(law, VOCABULARIES).statement, 0.02 * ROUNDS)
     assert ledger.admitted
     assert not any(record.violation or record.undefined for record in ledger.records)
     assert known("law", law.id).links
