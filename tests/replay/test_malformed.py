@@ -84,3 +84,19 @@ def test_a_proof_that_is_nested_too_deeply_is_rejected(case):
         step = Step("every run", step.shows, needs=(step,))
     with pytest.raises(Rejected, match="too deeply"):
         replace(valid, proof=Derivation(step)).replay()
+
+
+def test_arb_reads_a_bound_name_as_the_replayer_does(case):
+    """The real n that the integral binds is not the claim's integer n, which may be large."""
+    valid = case("given n >= 0\nevident: 0 = 0")
+
+    def below_one(kind):
+        total = Call("integral", (zero, number(1), Lambda(Name("n"), Name("n", kind=kind))))
+        converges = Link((), Call("converges", (total,), kind=Kind.TRUTH), "=", number(1))
+        needs = Step("integrable", converges, (Name("s"),)), Step("boxes", Link((), total, "<", number(1)))
+        steps = (*needs, valid.proof.last)
+        return replace(valid, proof=Derivation(Step("have", valid.statement.links[0], needs=steps)))
+
+    assert below_one(Kind.REAL).replay()
+    with pytest.raises(Rejected):
+        below_one(Kind.INT).replay()

@@ -4,7 +4,7 @@ from lemmacheck.language.derivative import derivative
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.kinds import INFINITY
-from lemmacheck.language.tree import Kind, call
+from lemmacheck.language.tree import Kind
 from lemmacheck.trusted.judge.reals import TRUE_ORDERS, NoValue
 from lemmacheck.trusted.replay.boxes import open_ends
 from lemmacheck.trusted.replay.rules import concludes, require, without
@@ -19,13 +19,13 @@ _CONTINUOUS = {"name", *ARITHMETIC} - {name for name, function in FUNCTIONS.item
 
 def boxes(scope: Scope, goal: Term, step: Step) -> Demands:
     """The terms come in threes: a part of the goal, which is read as a variable, and the constants that bound it."""
-    link, terms = step.shows, step.terms
+    terms = [written(typed(term)) for term in step.terms]  # so that one spelling is one name
     spend(100 * len(step.name))
-    require(is_numeric(goal) and link.relation in TRUE_ORDERS and len(terms) in (0, 3, 6))
+    require(is_numeric(goal) and len(terms) in (0, 3, 6))
     yield from (HasValue(scope, term) for term in (goal, *(typed(term) for term in terms if term != INFINITY)))
     ranges = {x: (lo, hi) for x, lo, hi in zip(terms[::3], terms[1::3], terms[2::3], strict=True)}
     try:
-        left_out = open_ends(call("-", link.left, link.right), ranges, step.name, TRUE_ORDERS[link.relation])
+        left_out = open_ends(written(make("-", *goal.args)), ranges, step.name, TRUE_ORDERS[goal.op])
     except NoValue as fault:
         raise Rejected(f"Arb does not confirm it: {fault}") from None
     for x, (lo, hi) in ranges.items():

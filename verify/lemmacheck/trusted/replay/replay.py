@@ -23,7 +23,6 @@ RULES: dict[str, Rule] = {
     "absurd": rules.absurd,
     "cases": rules.cases,
     "squeeze": rules.squeeze,
-    "both": rules.both,
     "congruence": rules.congruence,
     "every run": rules.every_run,
     "domain": rules.domain,

@@ -27,12 +27,16 @@ from lemmacheck.trusted.replay.terms import (
     typed,
 )
 from lemmacheck.trusted.replay.values import fixed_whole, whole
+from lemmacheck.trusted.replay.work import spend
 
 
 def evident(scope: Scope, goal: Term, step: Step) -> Demands:
-    """From the needs and the scope, by signs."""
-    facts = [typed(need.shows) for need in step.needs]
+    """From the needs, the parts of those that are conjunctions, and the scope, by signs."""
     yield from shown(scope, step.needs)
+    facts = [typed(need.shows) for need in step.needs]
+    for fact in facts:
+        spend()
+        facts += fact.args if fact.op == "&" else ()
     yield Holds(scope.assume(*facts), goal)
 
 
@@ -97,15 +101,6 @@ def squeeze(scope: Scope, goal: Term, step: Step) -> Demands:
     require(goal.op == "=")
     yield Holds(scope, make("<=", *goal.args), step.needs)
     yield Holds(scope, make("<=", *goal.args[::-1]), step.needs)
-
-
-def both(scope: Scope, goal: Term, step: Step) -> Demands:
-    """A conjunction, from its parts; or a part, from the conjunction."""
-    yield from shown(scope, step.needs)
-    facts = [typed(need.shows) for need in step.needs]
-    for fact in facts:
-        facts += fact.args if fact.op == "&" else ()
-    yield Holds(scope.assume(*facts), goal)
 
 
 def congruence(scope: Scope, goal: Term, step: Step) -> Demands:
