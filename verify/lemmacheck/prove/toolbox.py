@@ -16,6 +16,7 @@ from lemmacheck.prove.methods import (
     worst_case,
 )
 from lemmacheck.prove.rules import algebraic, discrete, elementary, reductions
+from lemmacheck.prove.sequences import bounds, invariants, norms, tangents
 
 TOOLBOX = Toolbox(
     methods=(
@@ -26,9 +27,16 @@ TOOLBOX = Toolbox(
         runs.exactly,
         gram.jensen,
         arithmetic.indices,
+        reshape.factors_outside,
+        bounds.by_a_bound,
+        bounds.without_divisor,
+        induction.whole_run,
+        reshape.squared_sums,
+        norms.holder,
         termwise.termwise,
         reshape.logarithms,
         runs.by_bounds,
+        norms.cauchy_schwarz,
         gram.inner_products,
         arithmetic.linear,
         analysis.elementary,
@@ -41,14 +49,24 @@ TOOLBOX = Toolbox(
         arithmetic.multiplying,
         logic.every_index,
         reshape.last_terms,
-        termwise.cauchy_schwarz,
         arithmetic.summing,
+        tangents.by_a_tangent,
         induction.induction,
+        reshape.exponentials,
+        reshape.products,
         logic.cases,
         analysis.in_general,
+        invariants.with_invariants,
         gram.constants,
     ),
-    others=(totals.converges, logic.arbitrary_index, logic.evident, runs.exactly, gram.inner_products),
+    others=(
+        totals.converges,
+        logic.arbitrary_index,
+        logic.evident,
+        runs.exactly,
+        gram.inner_products,
+        induction.induction,
+    ),
     rules=(
         algebraic.meaning,
         elementary.bounds,
@@ -58,6 +76,8 @@ TOOLBOX = Toolbox(
         reductions.short,
         reductions.sign,
         reductions.extreme,
+        reductions.reordered,
+        reductions.mean_of_factors,
         runs.concave_mean,
         runs.about_a_mean,
     ),
@@ -67,6 +87,7 @@ TOOLBOX = Toolbox(
         elementary.tangents,
         elementary.powers,
         discrete.recurrence,
+        reductions.power_tangent,
         reductions.split,
         reductions.compared,
         reductions.squares,

@@ -2,23 +2,93 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, Reduce, fresh, number, walk
 from lemmacheck.prove.domain import defined
-from lemmacheck.prove.kernel import Attempt, Goal
-from lemmacheck.prove.sequences.recurrences import moved
-from lemmacheck.prove.sequences.stepping import INDUCTION, along
-from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import constant, map_sides, relate
+from lemmacheck.prove.kernel import Attempt, Goal, Reach
+from lemmacheck.prove.scope import Scope
+from lemmacheck.prove.sequences.potentials import Run
+from lemmacheck.prove.sequences.quantities import Quantities
+from lemmacheck.prove.sequences.recurrences import moved, recurrences, tidy
+from lemmacheck.prove.sequences.stepping import INDUCTION, along, remainder, singly
+from lemmacheck.prove.steps import Step, told
+from lemmacheck.prove.terms import ONE, constant, is_numeric, map_sides, relate, shifted
+from lemmacheck.typeset.text import text
+
+MAX_LATE = 5  # lengths that are too short for an invariant, and are taken one by one
+MAX_INVARIANTS = 4  # that the samples do not refute
+
+
+def whole_run(goal: Goal, attempt: Attempt) -> Step | None:
+    """A bound on a run of vectors needs an induction, so that nothing need be spent on other methods first."""
+    if goal.aside or not goal.scope.statement.has_vectors or goal.link.ranges:
+        return None
+    sequences = {left.sequence for left, _ in recurrences(goal.scope) if left.kind is Kind.VECTOR}
+    if sequences.isdisjoint(goal.link.free) or not goal.scope.statement.horizon:
+        return None
+    is_whole = any(length not in goal.scope.indices for length in _lengths(goal.link))
+    return induction(replace(goal, reach=Reach.FAR), attempt) if is_whole else None
 
 
 def induction(goal: Goal, attempt: Attempt) -> Step | None:
-    for length, over in _prefixes(goal, attempt):
-        left, right = (moved(side, length, Name(over.index, kind=Kind.INT), attempt) for side in goal.link.expressions)
-        if step := _last_case(Link((over,), left, goal.link.relation, right), goal, attempt, may_assume=True):
-            return replace(step, shows=goal.link)
-    return None
+    proofs = (proof for length, over in _prefixes(goal, attempt) for proof in _proofs(length, over, goal, attempt))
+    return attempt.once((induction, goal), lambda: next(filter(None, proofs), None))
+
+
+def _proofs(length: Name, over: Range, goal: Goal, attempt: Attempt) -> Iterator[Step | None]:
+    link, run = goal.link, Run(goal.link, length, over, goal.scope, attempt)
+    every = replace(map_sides(link, lambda side: moved(side, length, run.k, attempt)), ranges=(over,))
+
+    def plain() -> Step | None:
+        step = _last_case(every, goal, attempt, may_assume=True)
+        return step and replace(step, shows=link)
+
+    may_strengthen = link.is_inequality and is_numeric(link) and not goal.aside and not goal.scope.statement.setting
+    is_first = not may_strengthen or not goal.scope.statement.has_vectors or run.is_geometric
+    yield plain() if is_first else None
+    starts = ((each, _start(each[0], run)) for each in run.invariants()) if may_strengthen else ()
+    for (invariant, potential), late in islice(((each, n) for each, n in starts if n is not None), MAX_INVARIANTS):
+        step = _by_invariant(invariant, late, run, goal)
+        yield step and told(step, f"with the potential {text(potential)}", "a potential")
+    yield plain() if not (is_first or run.is_tuned) else None
+
+
+def _start(invariant: Link, run: Run) -> int | None:
+    """For how many lengths the invariant fails, as far as the samples tell; None if its step fails for good."""
+    attempt, scope, lo = run.attempt, run.scope, run.over.lo
+    if any(isinstance(node, Element) for node in walk(*invariant.expressions)) or run.is_tuned:
+        return None if attempt.is_false(replace(invariant, ranges=(run.over,)), scope) else 0
+
+    def fails(count: int) -> bool:
+        return attempt.is_false(
+            map_sides(invariant, lambda side: moved(side, run.k, shifted(lo, count), attempt)), scope
+        )
+
+    return None if fails(MAX_LATE) else max((count + 1 for count in range(MAX_LATE) if fails(count)), default=0)
+
+
+def _by_invariant(invariant: Link, late: int, run: Run, goal: Goal) -> Step | None:
+    attempt, link, length = run.attempt, goal.link, run.length
+    *early, first = (tidy(shifted(run.over.lo, count), attempt) for count in range(late + 1))
+    scope = goal.scope.assume("a later case", *(relate(first, "<=", length) for _ in early[:1]))
+    last = map_sides(invariant, lambda side: moved(side, run.k, length, attempt))
+    rest = goal.then(remainder(link, last, ONE, Quantities(scope, attempt)), scope, by=INDUCTION)
+    if attempt.is_false(rest.link, scope):
+        return None
+    every = replace(invariant, ranges=(replace(run.over, lo=first),))
+    if not ((known := _last_case(every, replace(goal, scope=scope), attempt, False)) and (spare := attempt.show(rest))):
+        return None
+
+    def single(index: Expr, there: Scope) -> Step | None:
+        return attempt.show(
+            goal.then(map_sides(link, lambda side: moved(side, length, index, attempt)), there, INDUCTION)
+        )
+
+    return singly(
+        Step("combine", link, (ONE, ONE), (known, told(spare, "at the end"))), length, early, goal.scope, single
+    )
 
 
 def _last_case(every: Link, goal: Goal, attempt: Attempt, may_assume: bool) -> Step | None:
@@ -34,18 +104,27 @@ def _last_case(every: Link, goal: Goal, attempt: Attempt, may_assume: bool) -> S
 def _prefixes(goal: Goal, attempt: Attempt) -> Iterator[tuple[Name, Range]]:
     """Each length in the goal, and the range from its least value up to it."""
     link, scope = goal.link, goal.scope
-    if not goal.reach or link.ranges or {INDUCTION, "termwise", "cases", "pathwise"} & {*goal.after}:
+    if link.ranges or {INDUCTION, "termwise", "cases", "pathwise"} & {*goal.after}:
+        return
+    if not goal.reach and not _is_asked_of_a_run(goal):
         return
     ranges = [node.over for node in walk(link.left, link.right) if isinstance(node, Reduce)]
     if scope.statement.setting and (goal.after or not ranges):
         return  # what a setting says of one step needs no other
     for length in _lengths(link):
         given = [each.smaller for each in scope.links if each.larger == length and not each.ranges]
-        lows = [over.lo for over in ranges] + given * (length in scope.indices)
+        lows = [tidy(shifted(over.lo, -by), attempt) for over in ranges for by in (0, 1)]
+        lows += given * (length in scope.indices)
         firsts = [lo for lo in lows if lo.free and lo.free <= attempt.base.names - {length.name}]
         firsts += map(number, sorted([3, 2, 1, 0, *(int(constant(lo) or 0) for lo in given)], reverse=True))
         firsts = [lo for lo in firsts if lo.kind is Kind.INT and attempt.algebra.truth(relate(lo, "<=", length), scope)]
         yield from ((length, Range(fresh("k", scope.names), first, length)) for first in firsts[:1])
+
+
+def _is_asked_of_a_run(goal: Goal) -> bool:
+    """Such as that a sum of squares, or of outer products, keeps its sign."""
+    is_wanted = goal.after == (Goal.ASKED,) or (goal.link.left.kind is Kind.MATRIX and goal.aside <= 1)
+    return is_wanted and any(left.sequence in goal.link.free for left, _ in recurrences(goal.scope))
 
 
 def _lengths(link: Link) -> list[Name]:

@@ -9,10 +9,11 @@ from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import exact
 from lemmacheck.prove.algebra.polynomial import Polynomial
 from lemmacheck.prove.algebra.signs import NON_NEGATIVE, POSITIVE
+from lemmacheck.prove.domain import defined
 from lemmacheck.prove.kernel import Attempt, Goal
-from lemmacheck.prove.laws import law
-from lemmacheck.prove.steps import Step, evident, multiplied, rewritten, told
-from lemmacheck.prove.terms import ONE, map_sides, relate, shifted, term_at
+from lemmacheck.prove.laws import law, terms_of
+from lemmacheck.prove.steps import Step, evident, multiplied, rewritten, told, turned
+from lemmacheck.prove.terms import ONE, ZERO, head, map_sides, relate, shifted, surface, term_at
 
 MAX_POWER = 8
 
@@ -34,8 +35,8 @@ def common_factor(goal: Goal, attempt: Attempt) -> Step | None:
     return proof and multiplied(link, factor, proof, "cancel the common factor")
 
 
-def squares(goal: Goal, attempt: Attempt) -> Step | None:
-    """If the larger side is one term with a root in it, and not negative, compare the squares."""
+def squares(goal: Goal, attempt: Attempt, most: int = 1) -> Step | None:
+    """If the larger side is one term with a root in it, or at `most` so many, and not negative, compare the squares."""
     link, algebra = goal.link, attempt.algebra
     if link.ranges or not link.is_inequality or goal.after.count("squares") >= 2:
         return None
@@ -43,7 +44,7 @@ def squares(goal: Goal, attempt: Attempt) -> Step | None:
     larger, smaller = _sides(difference, attempt)
     top = algebra.form(larger)
     has_root = any(k.denominator == 2 and k > 0 and algebra.atoms.trees[a].free for m in difference for a, k in m)
-    if not (has_root and len(top) == 1 and len(difference) <= 3 and algebra.sign(larger) <= NON_NEGATIVE):
+    if not (has_root and 0 < len(top) <= most and len(difference) <= 3 and algebra.sign(larger) <= NON_NEGATIVE):
         return None
     squared = map_sides(
         relate(smaller, link.relation.replace(">", "<"), larger), lambda side: call("^", side, number(2))
@@ -51,6 +52,70 @@ def squares(goal: Goal, attempt: Attempt) -> Step | None:
     proof = attempt.show(goal.then(map_sides(squared, algebra.normal), by="squares"))
     id = "squares" + "-strictly" * (link.relation in "<>")
     return proof and replace(law(id, proof, a=smaller, b=larger).step, shows=link, reason="square both sides")
+
+
+def squared_sums(goal: Goal, attempt: Attempt) -> Step | None:
+    """Roots of sums call for Cauchy-Schwarz, before anything looks into the terms."""
+    roots = (node for node in surface(goal.link.larger) if head(node) == (Call, "sqrt"))
+    has_sums = any(isinstance(node, Reduce) for root in roots for node in surface(root))
+    return squares(goal, attempt, most=2) if has_sums and not goal.scope.statement.setting else None
+
+
+def factors_outside(goal: Goal, attempt: Attempt) -> Step | None:
+    """The 1/T of a mean leaves its sum, so that a longer sum has the same terms."""
+    link, equations = goal.link, list[Step]()
+    for node in surface(link.left, link.right) if not (link.ranges or goal.scope.statement.setting) else ():
+        match node:
+            case Reduce("sum", over, Call("*", (c, term))) if over.hi.free & c.free and over.index not in c.free:
+                if term.kind.is_scalar and defined(goal.scope, relate(c, "=", c), attempt):
+                    moved = turned(law("factor-in-a-sum", c=c, **terms_of(replace(node, body=term))).step)
+                    equations.append(replace(moved, shows=replace(moved.shows, left=node)))
+    simpler, back = rewritten(link, *equations)
+    step = attempt.show(goal.then(simpler)) if equations else None
+    return step and back(step)
+
+
+def products(goal: Goal, attempt: Attempt) -> Step | None:
+    """A product of positive factors is the exponential of a sum."""
+    link = goal.link
+    if link.ranges or not goal.reach or goal.aside or "induction" in goal.after:
+        return None
+    terms = [node for node in surface(link.left, link.right) if isinstance(node, Reduce) and node.function == "prod"]
+    if not (signs := attempt.show_all(goal.beside(Link((term.over,), term.body, ">", ZERO)) for term in terms)):
+        return None
+    steps = (law("product-by-logarithms", sign, **terms_of(term)).step for term, sign in zip(terms, signs, strict=True))
+    simpler, back = rewritten(
+        link, *(replace(s, shows=replace(s.shows, left=t)) for s, t in zip(steps, terms, strict=True))
+    )
+    step = attempt.show(goal.then(simpler))
+    return step and back(step)
+
+
+def exponentials(goal: Goal, attempt: Attempt) -> Step | None:
+    """Where one side is the exponential or the logarithm of something with a sum in it, apply the inverse to both."""
+    link = goal.link
+    if link.ranges or not goal.reach or link.relation not in ("<=", ">=") or {"induction", "inverse"} & {*goal.after}:
+        return None
+    for side in (link.smaller, link.larger):
+        if head(side) in ((Call, "exp"), (Call, "log")) and any(isinstance(node, Reduce) for node in surface(side)):
+            own, inverse = ("exp", "log") if head(side) == (Call, "exp") else ("log", "exp")
+            a, b = (s.children[0] if head(s) == (Call, own) else call(inverse, s) for s in (link.smaller, link.larger))
+            a, b = map(_without_logarithms, (a, b))
+            if defined(goal.scope, relate(a, "<=", b), attempt) and (
+                step := attempt.show(goal.then(relate(a, "<=", b), by="inverse"))
+            ):
+                return replace(law(f"{own}-increases", step, a=a, b=b).step, shows=link)
+    return None
+
+
+def _without_logarithms(node: Expr) -> Expr:
+    """exp(a + log(b)) is exp(a)*b."""
+    match node:
+        case Call("exp", (Call("+", (a, b)),)):
+            return call("*", *(_without_logarithms(call("exp", each)) for each in (a, b)))
+        case Call("exp", (Call("log", (a,)),)):
+            return a
+    return node
 
 
 def logarithms(goal: Goal, attempt: Attempt) -> Step | None:

@@ -5,23 +5,21 @@ from dataclasses import replace
 from functools import reduce
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Kind, Name, Range, Reduce, call, fresh, number
-from lemmacheck.prove.algebra import polynomial
+from lemmacheck.language.tree import Call, Expr, Kind, Name, Range, Reduce, call, fresh, walk
 from lemmacheck.prove.algebra.signs import POSITIVE
 from lemmacheck.prove.deciding import follows
-from lemmacheck.prove.domain import defined
-from lemmacheck.prove.kernel import Attempt, Goal, Reach
-from lemmacheck.prove.laws import families, law, summed_up, terms_of
-from lemmacheck.prove.steps import Step, supposing
+from lemmacheck.prove.kernel import Attempt, Goal
+from lemmacheck.prove.laws import law, summed_up, terms_of
+from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import (
     ONE,
     WEAKENED,
     ZERO,
+    head,
     map_sides,
     relate,
     shifted,
     short_range,
-    summed,
     term_at,
 )
 
@@ -54,6 +52,8 @@ def termwise(goal: Goal, attempt: Attempt) -> Step | None:
     share = normal(call("/", call("-", right_rest, left_rest), count)) if can_share else ZERO
     if share != ZERO and share.free.isdisjoint(count.free):  # the rest is so much for each term
         ways.insert(0, [replace(parts[1], right=call("+", parts[1].right, share))])
+    elif share != ZERO and _may_share(share, goal):
+        ways.append([replace(parts[1], right=call("+", parts[1].right, share))])
     for way in ways:
         if proofs := attempt.show_all(goal.then(part, by="termwise") for part in way):
             steps = [replace(summed_up(proof), reason="") if proof.shows.ranges else proof for proof in proofs]
@@ -63,43 +63,10 @@ def termwise(goal: Goal, attempt: Attempt) -> Step | None:
     return None
 
 
-def cauchy_schwarz(goal: Goal, attempt: Attempt) -> Step | None:
-    """(sum of m)^2 <= K * (sum of p) follows from (sum of m^2/p) <= K, where p divides m^2 or is positive."""
-    link, algebra = goal.link, attempt.algebra
-    if link.ranges or link.relation not in ("<=", ">=") or goal.aside:
-        return None
-    smaller, larger, trees = algebra.form(link.smaller), algebra.form(link.larger), algebra.atoms.trees
-    if len(smaller) != 1:
-        return None
-    ((square, coefficient),) = smaller.items()
-    for first, second in ((a, b) for a, k in square if k == 2 for b, j in polynomial.content(larger) if j == 1):
-        m, p = trees[first], trees[second]
-        if isinstance(m, Reduce) and isinstance(p, Reduce) and m.function == p.function == "sum":
-            if (m.over.lo, m.over.hi) != (p.over.lo, p.over.hi):
-                continue
-            over = Range(fresh("k", goal.scope.names | m.free | p.free), m.over.lo, m.over.hi)
-            index = Name(over.index, kind=Kind.INT)
-            root, known = term_at(m, index), term_at(p, index)
-            other = algebra.normal(call("/", call("^", root, number(2)), known))  # a guess, which is then checked
-            outside = algebra.atoms.tree(polynomial.scaled({square: coefficient}, 1, ((first, -2),)))
-            bound = algebra.atoms.tree(polynomial.scaled(larger, 1, ((second, -1),)))
-            needed = [
-                Link((over,), call("^", root, number(2)), "<=", call("*", known, other)),
-                *(Link((over,), term, ">=", ZERO) for term in (known, other)),
-                relate(outside, ">="),
-                relate(call("*", outside, summed(over, other)), "<=", bound),
-            ]
-            if not defined(goal.scope, needed[2], attempt):
-                continue
-            if proofs := attempt.show_all(Goal(goal.scope, part, reach=Reach.FAR) for part in needed):
-                steps = law("cauchy-schwarz", *proofs[:3], **families(over, m=root, p=known, q=other)).step, proofs[-1]
-                positive = law("sums-compare", proofs[1], **families(over, a=ZERO, b=known)).step
-                whole = Step("combine", link, (outside, p), steps)
-                reason = "by the Cauchy-Schwarz inequality"
-                return replace(
-                    supposing(whole, proofs[3], replace(positive, reason="")), reason=reason, method="Cauchy-Schwarz"
-                )
-    return None
+def _may_share(share: Expr, goal: Goal) -> bool:
+    """A share that depends on the count is a long shot, worth taking only where samples can rule it out."""
+    statement, has_sum = goal.scope.statement, any(head(node) == (Reduce, "sum") for node in walk(share))
+    return not (goal.aside or has_sum or statement.setting or statement.has_objects)
 
 
 def _split(node: Expr) -> tuple[list[Multiple], Expr]:

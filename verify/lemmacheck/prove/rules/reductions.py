@@ -2,15 +2,30 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Expr, Kind, Name, Range, Reduce, call, fresh
-from lemmacheck.prove.algebra.signs import NON_NEGATIVE
+from lemmacheck.language.tree import (
+    Call,
+    Element,
+    Expr,
+    Kind,
+    Name,
+    Range,
+    Reduce,
+    call,
+    fresh,
+    number,
+    substitute,
+    walk,
+)
+from lemmacheck.prove.algebra.signs import NON_NEGATIVE, POSITIVE
 from lemmacheck.prove.kernel import Site
 from lemmacheck.prove.laws import families, law, summed_up, terms_of
+from lemmacheck.prove.lemmas import HOLE, ROW
 from lemmacheck.prove.scope import Fact
-from lemmacheck.prove.steps import Step, evident, replaced, rewritten
-from lemmacheck.prove.terms import ZERO, has_expectation, relate, shifted, term_at, within
+from lemmacheck.prove.steps import Step, evident, multiplied, replaced, rewritten
+from lemmacheck.prove.terms import ZERO, has_expectation, relate, shifted, surface, term_at, within
 
 _SIGNS = {"sum": "+", "prod": "*"}
 _COMPARE = {"sum": "sums-compare", "min": "minima-compare", "max": "maxima-compare"}
@@ -49,6 +64,42 @@ def extreme(term: Expr, site: Site) -> Iterator[Fact]:
         first = replace(term, function=f"arg{term.function}")  # the first index that attains it
         for link in (*within(first, term.over), relate(term, "=", term_at(term, first))):
             yield Fact(Step("attained", link, (term,), reason="some term attains it"))
+
+
+def reordered(term: Expr, site: Site) -> Iterator[Fact]:
+    """The same from the other end or in a shifted index, so that its elements read a[i]; or summed the other way."""
+    if not (isinstance(term, Reduce) and site.is_own and _is_atom(term, site)) or site.scope.statement.setting:
+        return
+    (lo, hi, body), i = term.children, Name(term.over.index, kind=Kind.INT)
+    places = {node.indices[-1] for node in walk(body) if isinstance(node, Element) and i.name in node.index.free}
+    for place, sign in product(places if len(places) == 1 else (), "+-"):
+        c = site.algebra.normal(call("-", i, place) if sign == "+" else call("+", i, place))
+        if i.name not in c.free and (sign == "-" or c != ZERO):
+            ends = (call("-", lo, c), call("-", hi, c)) if sign == "+" else (call("-", c, hi), call("-", c, lo))
+            link = relate(term, "=", replace(_over(term, *ends), body=term_at(term, call(sign, c, i))))
+            yield Fact(Step("reindex", link, (term, c, number(1 if sign == "+" else -1)), reason="change the index"))
+    match term:
+        case Reduce("sum", _, Reduce("sum", inner) as row) if i.name not in inner.lo.free | inner.hi.free:
+            yield law(
+                "sums-commute", lo=lo, hi=hi, m=inner.lo, n=inner.hi, a=substitute(term_at(row, HOLE), {i.name: ROW})
+            )
+
+
+def mean_of_factors(term: Expr, site: Site) -> Iterator[Fact]:
+    is_wanted = isinstance(term, Reduce) and term.function == "prod" and not (site.goal.aside or site.goal.after)
+    if is_wanted and isinstance(term, Reduce) and (signs := site.show(Link((term.over,), term.body, ">=", ZERO))):
+        yield from (law(id, signs, **terms_of(term)) for id in ("am-gm", "geometric-mean"))
+
+
+def power_tangent(first: Expr, second: Expr, site: Site) -> Iterator[Fact]:
+    """Bernoulli's inequality at a/b, where b is a mean."""
+    match first, second:
+        case Call("^", (a, p)), Call("^", (b, q)) if p == q and p.free and any(isinstance(n, Reduce) for n in walk(b)):
+            if site.algebra.sign(a) == site.algebra.sign(b) == POSITIVE:
+                line = call("+", second, call("*", call("*", p, call("-", a, b)), call("^", b, shifted(p, -1))))
+                for id, relation in (("bernoulli", ">="), ("bernoulli-reversed", "<=")):
+                    fact = law(id, a=call("/", a, b), p=p)
+                    yield replace(fact, step=multiplied(relate(first, relation, line), second, fact.step))
 
 
 def split(part: Expr, whole: Expr, site: Site) -> Iterator[Fact]:
@@ -94,7 +145,12 @@ def _over(term: Reduce, lo: Expr, hi: Expr) -> Reduce:
 
 
 def _indices(term: Reduce, site: Site) -> list[Expr]:
-    return [k for k in dict.fromkeys((term.over.lo, term.over.hi, *site.scope.indices)) if k.kind is Kind.INT]
+    extremes = (
+        n for n in surface(*site.goal.link.expressions) if isinstance(n, Reduce) and n.function in ("min", "max")
+    )
+    best = (site.algebra.normal(n) for n in extremes if n is not term and site.scope.is_fixed(n))
+    found = (replace(n, function=f"arg{n.function}") for n in best if isinstance(n, Reduce) and term.function == "sum")
+    return [k for k in dict.fromkeys((term.over.lo, term.over.hi, *site.scope.indices, *found)) if k.kind is Kind.INT]
 
 
 def _aligned(first: Expr, second: Expr, site: Site) -> tuple[str, Range, Expr, Expr] | None:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import reduce
+from math import prod
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Element, Expr, Reduce, call, number, signed_terms, walk
@@ -35,6 +36,9 @@ class Quantities:
         self._spellings: dict[Expr, Expr] = {}
 
     def sign(self, node: Expr) -> int:
+        """1 or -1, for what is evidently at least or at most 0."""
+        if isinstance(node, Call) and node.function in ("*", "/", "neg"):
+            return prod(map(self.sign, node.args), start=-1 if node.function == "neg" else 1)
         truth, scope = self._algebra.truth, self._scope
         return 1 if truth(relate(node, ">="), scope) else -1 if truth(relate(node, "<="), scope) else 0
 
@@ -62,6 +66,10 @@ class Quantities:
             sides[not is_taken].append(spelled(product, opposite if is_taken else c))
         smaller, larger = map(added, sides)
         return relate(larger, "=", smaller) if relation == "=" else relate(smaller, relation, larger)
+
+    def written(self, combination: Combination) -> Expr:
+        link = self.relation(combination)
+        return link.right if link.left == ZERO else call("-", link.right, link.left)
 
     def is_coefficient(self, node: Expr) -> bool:
         has_weights = self._scope.statement.has_vectors

@@ -10,7 +10,7 @@ from lemmacheck.prove.kernel import Attempt
 from lemmacheck.prove.laws import families, law
 from lemmacheck.prove.scope import Fact, Scope
 from lemmacheck.prove.steps import Step, evident, for_any, rewritten
-from lemmacheck.prove.terms import ZERO, constant, instance, map_sides, relate, shifted, term_at
+from lemmacheck.prove.terms import ONE, ZERO, constant, instance, map_sides, relate, shifted, term_at
 
 MAX_DEPTH = 6  # definitions within one another
 
@@ -126,7 +126,8 @@ class Unfolding:
             fact = law("whole-exponents-add", a=base, m=before, n=gain)
         else:
             return None
-        return replace(fact.step, shows=replace(fact.link, left=call("^", base, exponent)), reason="")
+        parts = call("*", base if gain == ONE else call("^", base, gain), call("^", base, before))
+        return replace(fact.step, shows=relate(call("^", base, exponent), "=", parts), reason="")
 
     def _term_by_term(self, term: Reduce) -> Step | None:
         """For what depends on the index of a sum, such as x[i, k] or b^(k - i)."""

@@ -1,14 +1,14 @@
 """Induction along the index of a `forall`. Where the step fails at first, the first cases are taken one by one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import COORDINATE, Element, Expr, Kind, Lambda, Reduce, call, walk
+from lemmacheck.language.tree import COORDINATE, Element, Expr, Kind, Lambda, Name, Reduce, call, walk
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.scope import Scope
 from lemmacheck.prove.sequences.quantities import CONSTANT, Product, Quantities, alone
-from lemmacheck.prove.sequences.recurrences import Unfolding, definition, moved, recurrences, tidy
+from lemmacheck.prove.sequences.recurrences import Unfolding, definition, moved, offset, recurrences, tidy
 from lemmacheck.prove.steps import Step, as_truth, by_cases, evident, rewritten, supposing, told, turned
 from lemmacheck.prove.terms import ONE, gap, instance, is_numeric, map_sides, relate, shifted, term_at
 from lemmacheck.typeset.text import link_text
@@ -32,6 +32,20 @@ def remainder(link: Link, known: Link, multiple: Expr, quantities: Quantities) -
     return quantities.relation(quantities.of(call("-", gap(link), call("*", multiple, gap(known)))), relation)
 
 
+def singly(
+    beyond: Step, k: Name, indices: Sequence[Expr], scope: Scope, show: Callable[[Expr, Scope], Step | None]
+) -> Step | None:
+    """From a step that serves beyond the first values of `k`, and a proof at each of those."""
+    link, step = beyond.shows, beyond
+    for index in reversed(indices):
+        known = relate(k, "<=", index)
+        if not (single := show(index, scope.assume("this case", relate(index, "<=", k), known))):
+            return None
+        there = Step("congruence", link, (Lambda(k, as_truth(link)), index, k), (single,))
+        step = by_cases(link, known, told(there, f"if {link_text(relate(k, '=', index))}"), step)
+    return step
+
+
 class _Induction:
     def __init__(self, link: Link, goal: Goal, attempt: Attempt) -> None:
         self.link, self.goal, self.attempt, (self.over,) = link, goal, attempt, link.ranges
@@ -50,9 +64,13 @@ class _Induction:
         rest, unfold = rewritten(remainder(now, self.before, multiple, quantities), *self._folds(unfolding))
         if (singles := self._singles(rest)) is None:
             return None
-        signs = [relate(multiple, ">" if now.relation in "<>" else ">=")] * (now.relation != "=")
+        is_strict = now.relation in "<>"
+        is_plain = now.relation == "=" or (quantities.sign(multiple) > 0 and not is_strict)
+        signs = [] if is_plain else [relate(multiple, ">" if is_strict else ">=")]
         goals = (self.goal.then(each, self._beyond(singles), by=INDUCTION) for each in (*signs, rest))
-        if not (steps := self.attempt.show_all(goals)):
+        if self.attempt.is_false(rest, self._beyond(singles)) or not (
+            self._first() and (steps := self.attempt.show_all(goals))
+        ):
             return None
         step = Step("combine", now, (ONE, multiple), (told(unfold(steps[-1]), "one step"), evident(self.before)))
         return self._whole(back(supposing(step, *(sign for sign in steps[:-1] if sign.needs))), singles)
@@ -72,20 +90,22 @@ class _Induction:
     def _multiple(self, now: Link, quantities: Quantities) -> Expr | None:
         """One that cancels what the whole run has a part in: a sum, a power, the start, or the element before."""
         new, old = quantities.of_gap(now), quantities.of_gap(self.before)
+        has_vectors = self.inside.statement.has_vectors
 
-        def rank(product: Product) -> int:
+        def rank(product: Product) -> int | None:
             moving = [quantity for quantity, _ in product if self.k.name in quantity.free]
-            if moving:
-                is_long = isinstance(alone(product), Reduce) or any(map(quantities.grows, moving))
-                return (0 if len(product) == 1 else 1) if is_long else 3
-            return 2 if product != CONSTANT and quantities.sign(old[product]) > 0 else 4
+            if moving and (isinstance(alone(product), Reduce) or any(map(quantities.grows, moving))):
+                return len(product) > 1
+            if has_vectors:
+                return None if moving or self.k.name not in old[product].free else 2 + (product == CONSTANT)
+            return None if product == CONSTANT else 2 + bool(moving)
 
         for term in self.terms:
             if isinstance(term, Reduce) and term.function == "prod" and self.k.name in term.over.hi.free:
                 return tidy(term_at(term, term.over.hi), self.attempt)
-        best = min((product for product in old if product in new), key=rank, default=None)
-        if best is None or (rank(best) == 4 and not self.inside.statement.has_vectors):
-            return ONE if self.inside.statement.has_vectors else None
+        ranks = {product: own for product in old if product in new and (own := rank(product)) is not None}
+        if (best := min(ranks, key=ranks.__getitem__, default=None)) is None:
+            return ONE if has_vectors else None
         return quantities.simplest(call("/", new[best], old[best]))
 
     def _singles(self, step: Link) -> int | None:
@@ -117,22 +137,22 @@ class _Induction:
                 yield from [turned(replace(step, reason=""))] if step and step.shows.right.size > 3 else ()
 
     def _lag(self, element: Element) -> int:
-        """How many cases after the first its recurrence does not yet cover."""
-        if self.k.name not in element.index.free or not any(recurrences(self.inside, element.sequence)):
-            return 0
-        return next((n for n in range(MAX_LAG + 1) if definition(element, self._beyond(n), self.attempt)), 0)
+        """How many cases after the first its recurrence does not yet cover, or reaches back beyond the first."""
+        is_moving = self.k.name in element.index.free and any(recurrences(self.inside, element.sequence))
+        for count in range(MAX_LAG + 1) if is_moving else ():
+            if step := definition(element, self._beyond(count), self.attempt):
+                used = (n for n in walk(step.shows.right) if isinstance(n, Element) and n.sequence == element.sequence)
+                back = (offset(element.indices[-1], each.indices[-1], self.attempt) or 0 for each in used)
+                return min(max([count, *(steps - 1 for steps in back)]), MAX_LAG)
+        return 0
 
     def _whole(self, step: Step, singles: int) -> Step | None:
         if not (first := self._first()):
             return None
-        for count in range(singles, 0, -1):
-            index = self._later(count)
-            known = relate(self._later(count - 1), "<", self.k), relate(self.k, "<=", index)
-            if not (single := self._single(index, self.inside.assume("this case", *known))):
-                return None
-            there = Step("congruence", self.now, (Lambda(self.k, as_truth(self.now)), index, self.k), (single,))
-            step = by_cases(self.now, known[1], told(there, f"if {link_text(relate(self.k, '=', index))}"), step)
-        needs = told(first, "the first case"), step
+        indices = [self._later(count + 1) for count in range(singles)]
+        if not (later := singly(step, self.k, indices, self.inside, self._single)):
+            return None
+        needs = told(first, "the first case"), later
         return Step("induction", self.link, (self.k,), needs, reason="by induction", method=INDUCTION)
 
     def _first(self) -> Step | None:
