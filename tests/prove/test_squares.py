@@ -45,6 +45,10 @@ def outcome(stated, show, given):
         pytest.param("x^2*y^2 + y^2*z^2 + z^2*x^2 + w^4 >= 4*w*x*y*z", [], id="a top that may vanish"),
         pytest.param("x^2 + y^2 > 0", ["x*y != 0"], id="an inequation"),
         pytest.param("x^2 = x + 1", ["x = (1 + sqrt(5))/2"], id="an algebraic number"),
+        pytest.param("sqrt(x + y*z) + sqrt(y + z*x) + sqrt(z + x*y) <= 2", [*POSITIVE, "x + y + z = 1"], id="roots"),
+        pytest.param(
+            "x/sqrt(1 - x) + y/sqrt(1 - y) + z/sqrt(1 - z) >= sqrt(3/2)", [*POSITIVE, "x + y + z = 1"], id="roots below"
+        ),
         pytest.param("n^2 >= n", [], id="an integer"),
     ],
 )
@@ -72,6 +76,7 @@ def test_a_reader_is_told_of_cases_by_order(stated):
         ("x^2 + y^2 + z^2 > x*y + y*z + z*x", []),
         ("3.0000000001*(x^3*y + y^3*z + z^3*x) <= (x^2 + y^2 + z^2)^2", []),
         ("x^3 + y^3 + z^3 >= 3*x*y*z", []),
+        ("sqrt(x*y) + sqrt(y*z) + sqrt(z*x) >= x + y + z", POSITIVE),
         ("(x + y + z + w)^30 <= (x^2 + y^2 + z^2 + w^2)^15", []),
     ],
 )

@@ -40,15 +40,12 @@ class Cone:
 
     def by_guessing(self) -> Known | None:
         """With the squares of monomials and of their differences, by linear programming."""
-        terms: list[tuple[Known, dict[Exponents, int]]] = []
-        for known, basis in self._products:
-            terms += [(known, {m: 1}) for m in basis]
+        cost = sum(len(basis) ** 2 * (2 * len(known.p) + 10) for known, basis in self._products) // 10
+        if not self._afford(cost, MAX_GUESSING):
+            return None
+        terms = [(known, {m: 1}) for known, basis in self._products for m in basis]
         for known, basis in self._products:
             terms += [(known, {m: 1, n: s}) for m, n in combinations(basis, 2) for s in self._signs(m, n)]
-        if not self._afford(
-            sum(len(known.p) * len(root) ** 2 for known, root in terms) // 10 + 2 * len(terms), MAX_GUESSING
-        ):
-            return None
         columns = [self._column(known, root) for known, root in terms] + self._free
         free = range(len(terms), len(columns))
         if (weights := combination(columns, {_STRICT: 1}, free, max_work=100 * len(columns))) is None:
@@ -57,17 +54,14 @@ class Cone:
         return self._total(squares, {k - len(terms): w for k, w in weights.items() if k in free})
 
     def by_squares(self) -> Known | None:
-        from lemmacheck.prove.certificates.semidefinite import semidefinite, useful  # SciPy is slow to import
+        from lemmacheck.prove.certificates.semidefinite import semidefinite  # SciPy is slow to import
 
         strict = [(known, [m]) for known, basis in self._products for m in basis if self._is_strict(known, m)]
         products = [*strict, *((k, basis) for k, basis in self._products if (k, basis) not in strict)]
         if not self._afford(sum(len(basis) ** 2 * len(known.p) for known, basis in products) // 8):
             return None
         blocks = [self._block(known, basis, k < len(strict)) for k, (known, basis) in enumerate(products)]
-        sizes = [comb(len(own) + 1, 2) for own in useful(blocks, self._free, {_STRICT: 1})]
-        if not self._afford(400 + 8 * sum(sizes) + sum(size**3 for size in sizes) // 5_000):
-            return None
-        if (found := semidefinite(blocks, self._free, {_STRICT: 1})) is None:
+        if (found := semidefinite(blocks, self._free, {_STRICT: 1}, self._affords_program)) is None:
             return None
         squares = [
             (weight / _size(known), known, {basis[i]: c for i, c in root.items()})
@@ -75,6 +69,9 @@ class Cone:
             for weight, root in own
         ]
         return self._total(squares, found.weights)
+
+    def _affords_program(self, sizes: list[int]) -> bool:
+        return self._afford(400 + sum(8 * (entries := comb(size + 1, 2)) + entries**3 // 5_000 for size in sizes))
 
     def _afford(self, cost: int, limit: int = MAX_COST) -> bool:
         return cost <= limit and self.system.work.affords(cost)

@@ -4,7 +4,8 @@ A tight inequality leaves no solution that is positive definite, and rounding wo
 the kernel that all solutions share is guessed in rationals, and the problem is solved again without it.
 """
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -34,12 +35,17 @@ class Solution(NamedTuple):
     weights: dict[int, Rational]  # of the free columns
 
 
-def semidefinite(blocks: Sequence[Block], free: Sequence[Vector], target: Vector) -> Solution | None:
+def semidefinite(
+    blocks: Sequence[Block], free: Sequence[Vector], target: Vector, affords: Callable[[list[int]], bool] = bool
+) -> Solution | None:
     """Positive semidefinite Q, and any weights, so that all Q[i, j] * block[i, j] and the columns add up to the target.
 
-    An entry off the diagonal counts twice, as it stands twice in its matrix.
+    An entry off the diagonal counts twice, as it stands twice in its matrix. `affords` is asked before
+    anything is solved, with the sizes that the blocks have once they are pruned.
     """
-    bases: list[_Basis] = [[{i: mpq(1)} for i in indices] for indices in useful(blocks, free, target)]
+    bases: list[_Basis] = [[{i: mpq(1)} for i in indices] for indices in _useful(blocks, free, target)]
+    if not affords(list(map(len, bases))):
+        return None
     for _ in range(MAX_REDUCTIONS + 1):
         program = _Program([_restricted(*pair) for pair in zip(blocks, bases, strict=True)], free, target)
         if (found := program.approximate()) is None:
@@ -54,25 +60,25 @@ def semidefinite(blocks: Sequence[Block], free: Sequence[Vector], target: Vector
     return None
 
 
-def useful(blocks: Sequence[Block], free: Sequence[Vector], target: Vector) -> list[list[int]]:
+def _useful(blocks: Sequence[Block], free: Sequence[Vector], target: Vector) -> list[list[int]]:
     """The indices of each block, without those whose diagonal entry adds something that nothing can take away."""
     kept = [{i for i, j in block if i == j} for block in blocks]
-    fixed = {key for column in free for key in column}
-    while True:
-        met = {(key, side) for key in fixed for side in (True, False)} | {(key, c < 0) for key, c in target.items()}
-        for block, own in zip(blocks, kept, strict=True):
-            for (i, j), vector in block.items():
-                if i in own and j in own:
-                    met.update(
-                        (key, side) for key, c in vector.items() for side in ((c > 0,) if i == j else (True, False))
-                    )
-        fewer = [
-            {i for i in own if all((key, c < 0) in met for key, c in block[i, i].items())}
-            for block, own in zip(blocks, kept, strict=True)
-        ]
-        if fewer == kept:
-            return [sorted(own) for own in kept]
-        kept = fewer
+    either = Counter(key for column in free for key in column)  # what may add to each row with any sign
+    signed = Counter((key, c < 0) for key, c in target.items())
+    for block in blocks:
+        either.update(key for (i, j), vector in block.items() if i != j for key in vector)
+        signed.update((key, c > 0) for (i, j), vector in block.items() if i == j for key, c in vector.items())
+    while useless := [
+        (block, own, i)
+        for block, own in zip(blocks, kept, strict=True)
+        for i in own
+        if not all(either[key] or signed[key, c < 0] for key, c in block[i, i].items())
+    ]:
+        for block, own, i in useless:
+            own.remove(i)
+            either.subtract(key for j in own for key in block.get((min(i, j), max(i, j)), ()))
+            signed.subtract((key, c > 0) for key, c in block[i, i].items())
+    return [sorted(own) for own in kept]
 
 
 def squares_of(matrix: list[list[Rational]]) -> list[Square] | None:

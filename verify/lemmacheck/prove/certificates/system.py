@@ -12,7 +12,8 @@ from lemmacheck.prove.certificates.known import Frame, Known
 from lemmacheck.prove.certificates.shapes import Poly, Shape, shape
 from lemmacheck.prove.solver import Budget
 
-TERM_WORK = 15
+TERM_WORK = 15  # in the units of the budget
+WORK_PER_SECOND = 1_000_000
 MAX_TERMS = 1_500
 MAX_DEGREE = 64
 MAX_BITS = 1_000
@@ -57,7 +58,8 @@ class Work:
 
     def affords(self, amount: int) -> bool:
         """If so, it is spent."""
-        if amount > self.left:
+        seconds = self.budget.seconds_left
+        if amount > self.left or (seconds is not None and TERM_WORK * amount > WORK_PER_SECOND * seconds):
             self.budget.fell_short = True
             return False
         self.spend(amount)
