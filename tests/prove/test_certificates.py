@@ -1,4 +1,4 @@
-"""Every certificate is checked by multiplying it out, and relations that can all hold must get none."""
+"""The exact simplex, and the linear certificates that it finds."""
 
 from random import Random
 
@@ -9,10 +9,12 @@ from scipy.optimize import linprog
 
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.normal import Algebra
-from lemmacheck.prove.certificates.linear import farkas, signed
+from lemmacheck.prove.certificates.linear import farkas
 from lemmacheck.prove.certificates.simplex import combination
 from lemmacheck.prove.context import scope_of
+from lemmacheck.prove.steps import evident
 from lemmacheck.trusted.replay.replay import Replay
+from lemmacheck.trusted.replay.steps import Derivation
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -53,11 +55,8 @@ def test_the_simplex_stops_when_its_work_is_spent():
     ],
 )
 def test_farkas(stated, given, used):
-    algebra, links = Algebra(scope_of(Replay(stated("x <= x"), {}).scope)), stated("x <= x", given).hypotheses
-    parts = farkas(algebra, links)
-    assert (parts and {k for part in parts for k in part.factors}) == used
-    if parts:
-        terms = [(part.multiplier, part.extra or links[part.factors[0]]) for part in parts]
-        gaps = (polynomial.product(algebra.form(m), signed(algebra.difference(k), k.relation).gap) for m, k in terms)
-        rest = polynomial.value_of(polynomial.total(gaps))
-        assert rest < 0 or (rest == 0 and any(link.relation in "<>" for _, link in terms))
+    statement, algebra = stated("x <= x", given), Algebra(scope_of(Replay(stated("x <= x"), {}).scope))
+    known = list(map(evident, statement.hypotheses))
+    step = farkas(algebra, known)
+    assert (step and {k for k, each in enumerate(known) if each in step.needs}) == used
+    assert step is None or not Replay(statement, {}).accept(Derivation(step), None).words

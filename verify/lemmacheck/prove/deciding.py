@@ -2,21 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import reduce
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Expr, Kind, call
+from lemmacheck.language.tree import Expr, Kind
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import exact
 from lemmacheck.prove.algebra.normal import Algebra
 from lemmacheck.prove.algebra.signs import NON_NEGATIVE
-from lemmacheck.prove.certificates.linear import Part, Refutation, farkas, signed
+from lemmacheck.prove.certificates.linear import farkas, signed
 from lemmacheck.prove.certificates.search import positivstellensatz
 from lemmacheck.prove.laws import law
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.solver import Solver
 from lemmacheck.prove.steps import Step, by_cases, evident
-from lemmacheck.prove.terms import FALSE, ONE, gap, negated, relate
+from lemmacheck.prove.terms import FALSE, negated, relate
 from lemmacheck.typeset.text import link_text
 
 MAX_LEAVES = 200
@@ -46,12 +45,10 @@ def decide(algebra: Algebra, goal: Link, facts: Sequence[Fact], close: Closer, c
 
 def linearly(algebra: Algebra) -> Closer:
     def close(known: Sequence[Step]) -> Step | None:
-        if (parts := farkas(algebra, [step.shows for step in known])) is None:
-            tighter = [tightened(algebra, step) for step in known]
-            if tighter == list(known):
-                return None
-            known, parts = tighter, farkas(algebra, [step.shows for step in tighter])
-        return None if parts is None else refuted(parts, known)
+        if found := farkas(algebra, known):
+            return found
+        tighter = [tightened(algebra, step) for step in known]
+        return None if tighter == list(known) else farkas(algebra, tighter)
 
     return close
 
@@ -76,25 +73,6 @@ def nonlinearly(algebra: Algebra, solver: Solver) -> Closer:
         return Step("solver", FALSE, needs=tuple(steps), method="Z3")
 
     return close
-
-
-def refuted(parts: Refutation, known: Sequence[Step]) -> Step:
-    multipliers, needs = zip(*(_summand(part, known) for part in parts), strict=True) if parts else ((), ())
-    return Step("combine", FALSE, tuple(multipliers), tuple(needs))
-
-
-def _summand(part: Part, known: Sequence[Step]) -> tuple[Expr, Step]:
-    """A multiplier, and one relation."""
-    steps = [known[k] for k in part.factors] + [evident(part.extra)] if part.extra else [known[k] for k in part.factors]
-    if len(steps) <= 1:
-        return part.multiplier, steps[0] if steps else evident(relate(ONE, ">"))
-    equation = next((step for step in steps if step.shows.relation == "="), None)
-    gaps = [gap(step.shows) for step in steps if step is not equation]
-    product = reduce(lambda a, b: call("*", a, b), gaps)
-    if equation:
-        return call("*", part.multiplier, product), equation
-    is_strict = all(step.shows.relation in "<>" for step in steps)
-    return part.multiplier, evident(relate(product, ">" if is_strict else ">="), "a product of signs", *steps)
 
 
 def tightened(algebra: Algebra, step: Step) -> Step:

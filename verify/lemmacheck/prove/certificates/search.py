@@ -30,7 +30,7 @@ class Plan(NamedTuple):
 
 def plans(effort: int) -> tuple[Plan, ...]:
     """The quick ones come first, and then those with the shorter proofs."""
-    return Plan(1_200), Plan(20_000 * effort, degrees=3), Plan(10_000 * effort, is_bold=False), Plan(4_000 * effort)
+    return Plan(2_000), Plan(20_000 * effort, degrees=3), Plan(10_000 * effort, is_bold=False), Plan(4_000 * effort)
 
 
 def positivstellensatz(

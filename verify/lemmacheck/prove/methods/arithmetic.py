@@ -67,7 +67,7 @@ def nonlinear(goal: Goal, attempt: Attempt) -> Step | None:
 
 def _nonlinear(goal: Goal, attempt: Attempt, facts: list[Fact]) -> Step | None:
     used = attempt.solver.nonlinear(attempt.algebra, facts, goal.link)
-    if attempt.solver.gave_up and not goal.aside and goal.link.is_inequality:
+    if attempt.solver.gave_up and goal.link.is_inequality and not (goal.aside or squares.is_algebraic(goal, attempt)):
         effort = attempt.solver.budget.effort
         return squares.certified(goal, attempt, facts, [Plan(2_000 * effort), Plan(5_000 * effort, degrees=2)])
     return _by("real", goal, attempt, used)

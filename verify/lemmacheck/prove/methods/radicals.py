@@ -79,7 +79,9 @@ def _bounded(goal: Goal, attempt: Attempt, scale: Expr, sizes: _Sizes, guesses: 
         return None
     whole = Step("combine", goal.link, tuple(call("/", weight, scale) for weight in (*weights, ONE)), (*bounds, rest))
     return replace(
-        supposing(whole, *(replace(step, reason="") for step in known)), reason="bound each root by a quotient"
+        supposing(whole, *(replace(step, reason="") for step in known)),
+        reason="bound each root by a quotient",
+        method="sum of squares",
     )
 
 

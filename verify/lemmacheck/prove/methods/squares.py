@@ -17,11 +17,15 @@ MAX_VARIABLES = 8
 _READABLE = Plan(2_500, degrees=1, only_guesses=True)
 
 
-def algebraic(goal: Goal, attempt: Attempt) -> Step | None:
+def is_algebraic(goal: Goal, attempt: Attempt) -> bool:
     if goal.link.ranges or goal.aside or not goal.link.is_inequality:
-        return None
+        return False
     own = unknowns(goal.link, attempt)
-    if not (2 <= len(own) <= MAX_VARIABLES and all(isinstance(term, Name) for term in own)):
+    return 2 <= len(own) <= MAX_VARIABLES and all(isinstance(term, Name) for term in own)
+
+
+def algebraic(goal: Goal, attempt: Attempt) -> Step | None:
+    if not is_algebraic(goal, attempt):
         return None
     facts = (fact for fact in goal.scope.facts if not fact.link.ranges and is_numeric(fact.link))
     plain = [fact for fact in facts if all(isinstance(term, Name) for term in unknowns(fact.link, attempt))]
