@@ -1,7 +1,6 @@
 """The methods that hand a goal to the search."""
 
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -13,10 +12,11 @@ from lemmacheck.prove.analysis.search import positive
 from lemmacheck.prove.analysis.task import Task
 from lemmacheck.prove.analysis.written import as_written
 from lemmacheck.prove.kernel import Attempt, Goal
+from lemmacheck.prove.solver import LINK_WORK
 from lemmacheck.prove.steps import Step, evident, multiplied
 from lemmacheck.prove.terms import ONE, relate
 
-MAX_TASKS = 60
+FIRST_WORK = LINK_WORK // 4  # so that the methods in between get their turn
 MAX_SIZE = 250
 PLACE_WORK = 3_000
 
@@ -25,7 +25,7 @@ def elementary(goal: Goal, attempt: Attempt) -> Step | None:
     """For a transcendental function of a few variables. Algebra alone would spend much on it, and fail."""
     gap, variables = _read(goal)
     is_plain = all(isinstance(term, Name) for term in variables) and (not goal.aside or len(variables) == 1)
-    return analysed(goal, attempt) if gap and is_plain and is_transcendental(gap) else None
+    return analysed(goal, attempt, FIRST_WORK) if gap and is_plain and is_transcendental(gap) else None
 
 
 def in_general(goal: Goal, attempt: Attempt) -> Step | None:
@@ -53,18 +53,19 @@ def _read(goal: Goal) -> tuple[Expr | None, dict[Expr, Name]]:
     return gap if len(variables) <= MAX_VARIABLES else None, variables
 
 
-def analysed(goal: Goal, attempt: Attempt) -> Step | None:
-    return attempt.once((MARK, goal.scope, goal.link), partial(_search, goal, attempt))
-
-
-def _search(goal: Goal, attempt: Attempt) -> Step | None:
-    (gap, variables), link, budget = _read(goal), goal.link, attempt.solver.budget
+def analysed(goal: Goal, attempt: Attempt, work: int = LINK_WORK) -> Step | None:
+    """A search that has failed is repeated only if it ran out of work, and now has more."""
+    (gap, variables), budget = _read(goal), attempt.solver.budget
+    tried: dict[int, Step | None] = attempt.once((MARK, goal.scope, goal.link), dict)
+    if work <= max(tried, default=0):
+        return tried[max(tried)]
     budget.charge(PLACE_WORK)
+    step, stop = None, budget.used + work * budget.effort
     with suppress(Unwieldy), np.errstate(all="ignore"):
         if gap and (place := place_of(goal, attempt, variables)):
-            task = Task(gap, link.relation in ("<", ">", "!="), place, positive, iter(range(MAX_TASKS * budget.effort)))
-            return _related(link, task)
-    return None
+            step = _related(goal.link, Task(gap, goal.link.relation in ("<", ">", "!="), place, positive, stop))
+    tried[work if step is None and budget.used >= stop else LINK_WORK] = step
+    return step
 
 
 def _related(link: Link, task: Task) -> Step | None:

@@ -16,7 +16,7 @@ from lemmacheck.prove.terms import constant
 MAX_DEPTH = 16
 MAX_SIZE = 400
 SMALL = 6  # nodes. So short a goal may be a law
-TASK_WORK = 600  # for each node
+TASK_WORK = 400  # for each node and variable
 
 _ON_A_LINE = (
     signs.by_conjugate,
@@ -29,6 +29,7 @@ _ON_A_LINE = (
 _ALGEBRAIC = (signs.by_conjugate, signs.by_algebra, signs.in_boxes, changes.by_substitution, monotone.by_detour)
 _TRANSCENDENTAL = (
     changes.by_substitution,
+    signs.by_conjugate,
     monotone.by_slope,
     changes.by_logarithms,
     signs.in_boxes,
@@ -49,14 +50,16 @@ def positive(task: Task) -> Step | None:
             return None
         results[scope] = None
         results[scope] = step = _search(task)
+        if step is None and task.is_late:
+            del results[scope]
     return step
 
 
 def _search(task: Task) -> Step | None:
-    place, budget = task.place, task.place.attempt.solver.budget
+    place = task.place
     if (value := constant(task.f)) is not None:
         return Step("evident", task.link) if value > 0 or (value == 0 and not task.is_strict) else None
-    if len(task.after) > MAX_DEPTH or task.f.size > MAX_SIZE or budget.is_spent:
+    if len(task.after) > MAX_DEPTH or task.f.size > MAX_SIZE or task.is_late:
         return None
     if len(task.region) < FEWEST or Positive(task.f, task.is_strict) in task.region.facts:
         return place.ask(task.link)
@@ -83,13 +86,10 @@ def _irreducible(task: Task) -> Step | None:
         return task.place.ask(task.link)
     if task.f.size <= SMALL and is_transcendental(task.f) and (step := task.place.ask(task.link)):
         return step
-    if next(task.allowance, None) is None:
-        budget.fell_short = True
-        return None
-    budget.charge(TASK_WORK * task.f.size)
+    budget.charge(TASK_WORK * task.f.size * len(task.f.free))
     moves: tuple[Move, ...] = _TRANSCENDENTAL if is_transcendental(task.f) else _ALGEBRAIC
     for move in _ON_A_LINE if len(task.f.free) == 1 else moves:
         with suppress(Unwieldy):
-            if not budget.is_spent and (step := move(task)):
+            if not task.is_late and (step := move(task)):
                 return step
     return None

@@ -82,9 +82,10 @@ def by_conjugate(task: Task) -> Step | None:
     """a - b is (a^2 - b^2)/(a + b), which has one root less."""
     q, region = quotient(task.f), task.region
     roots = (r for r in reversed(q.indeterminates) if isinstance(r, Call) and r.function == "sqrt" and r.free)
-    for r in roots if not is_transcendental(task.f) and task.after.count("roots") < MAX_ROOTS else ():
+    for r in roots if task.after.count("roots") < MAX_ROOTS else ():
         parts = q.grouped(r.__eq__)
-        if parts.keys() == {ONE, r} and {region.sign(part) for part in parts.values()} == {1, -1}:
+        is_worth = is_transcendental(r) or not is_transcendental(task.f)  # or else it squares a logarithm
+        if is_worth and parts.keys() == {ONE, r} and {region.sign(part) for part in parts.values()} == {1, -1}:
             conjugate = call("-", parts[ONE], times(parts[r], r))
             total = simplified(conjugate) if region.sign(parts[ONE]) == 1 else negative(conjugate)
             if region.is_nonzero(total):

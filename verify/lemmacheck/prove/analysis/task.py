@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from lemmacheck.language.statement import Link
@@ -25,7 +25,7 @@ class Task:
     is_strict: bool
     place: Place
     search: Move  # for an f that is simplified
-    allowance: Iterator[int]  # the tasks that the whole search may still take on
+    stop: int  # the work in the budget at which the search gives up
     after: tuple[str, ...] = ()  # the moves that led here
 
     @property
@@ -35,6 +35,12 @@ class Task:
     @property
     def region(self) -> Region:
         return self.place.region
+
+    @property
+    def is_late(self) -> bool:
+        budget = self.place.attempt.solver.budget
+        budget.fell_short |= budget.used >= self.stop
+        return budget.used >= self.stop or budget.is_spent
 
     def about(self, f: Expr, is_strict: bool) -> Task:
         return replace(self, f=f, is_strict=is_strict)
