@@ -59,6 +59,8 @@ def reworded(random, text):
     if random.random() < 0.15 and (given := re.findall(r"^given .*\n", text, re.MULTILINE)):
         return text.replace(random.choice(given), "")
     words = [word for word in re.finditer(r"\w+|[<>!]?=|\S", text) if any(word[0] in group for group in ALIKE)]
+    if not words:
+        return text
     word = random.choice(words)
     new = random.choice(random.choice([group for group in ALIKE if word[0] in group]))
     if (reach := random.choice([None, 0, 1, 3])) is None:

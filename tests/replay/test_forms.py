@@ -36,11 +36,12 @@ SHAPES = {
     "means": [*_RING, "sqrt(@)", *_OTHERS, *["E(@)", "E(@ | #)", "sum(?=1..n, @)", "dot(E($), $)", "E(dot($, $))"] * 3],
 }
 _VECTORS = ["($ + $)", "($ - $)", "(@*$)", "($/@)", "(%*$)", "sum(?=1..n, $)", "vector(?, @)", "if(@ < @, $, $)"]
-_MATRICES = ["(% + %)", "(%*%)", "(@*%)", "outer($, $)", "transpose(%)", "(%)^2"]
+_MATRICES = ["(% + %)", "(%*%)", "(@*%)", "outer($, $)", "transpose(%)", "(%)^2", "inverse(%)", "sqrt(B)"]
 _NUMBERS = ["x", "x", "y", "y", "z", "n", "0", "1", "2", "0.5", "(-1)", "pi"]
 LEAVES = {"sums": ["a[#]", "a[#]", "b[#]", "#"] * 3, "means": ["X", "Y", "g[#]"] * 4}
 FACTS = ["x > 0", "x >= 0", "y < 0", "y <= 0", "x <= y", "x < 1", "z > 1", "z != 0", "z = 0", "x*y > 0", "n >= 1"]
 MORE_FACTS = {
+    "vectors": ["forall(j=1..dim, u[j] > 0)", "forall(j=2..dim, v[j] <= 0)"],
     "sums": ["forall(i=1..n, a[i] > 0)", "forall(i=1..n, b[i] <= x)", "forall(i=2..n, a[i] < 0)", "n <= 0"],
     "means": ["X > 0", "Y <= 0", "X <= Y", "forall(i=1..n, g[i] >= 0)"],
 }
@@ -75,6 +76,8 @@ def drawn(random, statement):
     input = {
         v.name: value([3] * v.is_random + [n] * len(v.shape) + coordinates.get(v.kind, [])) for v in statement.variables
     }
+    if "B" in input:  # so that it has a root
+        input["B"] = tuple(tuple(map(Fraction, row)) for row in ((5, 4), (4, 5)))
     chances = {PROBABILITIES: (Fraction(1, 2), Fraction(1, 3), Fraction(1, 6))} if statement.random else {}
     return input | {name: size for name, size in (("n", n), ("dim", 2)) if name in input} | chances
 
