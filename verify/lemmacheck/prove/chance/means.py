@@ -26,14 +26,14 @@ from lemmacheck.prove.chance.moments import MINUS_ONE, Moment, as_mean, hole, in
 from lemmacheck.prove.chance.past import Past, Time
 from lemmacheck.prove.chance.rewriting import centred, settled
 from lemmacheck.prove.domain import defined
-from lemmacheck.prove.kernel import Attempt, Goal
+from lemmacheck.prove.kernel import Attempt, Goal, Reach
 from lemmacheck.prove.sequences.recurrences import definition, offset
 from lemmacheck.prove.steps import Step, evident, rewritten, supposing
-from lemmacheck.prove.terms import ONE, ZERO, gap, is_expectation, mean, relate, surface
+from lemmacheck.prove.terms import ONE, ZERO, gap, has_expectation, is_expectation, mean, relate, surface
 from lemmacheck.typeset.text import text
 
 METHOD = "expectation"
-ON_A_RUN, WORKED_OUT, SPENT = "on a run", "means worked out", "a bound spent"
+WORKED_OUT, SPENT = "means worked out", "a bound spent"
 MAX_SPENT = 3
 
 Multiple = tuple[Moment, Lambda]
@@ -137,7 +137,10 @@ def _on_a_run(goal: Goal, past: Past) -> Step | None:
             tried.add(there)
             if not is_tidy and isinstance(rest, Call) and rest.function == "-":
                 there = relate(rest.args[0], _relation(link), rest.args[1])
-            if step := attempt.show(goal.then(there, past.scope, by=ON_A_RUN)):
+            # Of a whole run, what is given in the mean is nearly always needed, and then an induction is in vain.
+            is_long = any(isinstance(node, Reduce) for node in walk(rest)) or any(past.clocks(rest))
+            reach = Reach.NEAR if is_long and has_expectation(*past.scope.links) else goal.reach
+            if step := attempt.show(replace(goal.then(there, past.scope), reach=reach)):
                 return concluded(link, step, multiples, past, is_tidy)
     return None
 

@@ -17,6 +17,7 @@ from lemmacheck.language.tree import (
     Reduce,
     call,
     fresh,
+    map_children,
     walk,
 )
 from lemmacheck.prove.algebra import polynomial
@@ -107,7 +108,8 @@ def split(product: Expr, stays: Callable[[Expr], bool], past: Past) -> tuple[Lam
     moving = [child for child in rest.children if not stays(child)] if is_multilinear(rest) else []
     if len(moving) == 1 and not moving[0].kind.is_scalar:
         inner, least = split(moving[0], stays, past)
-        return Lambda(inner.parameter, call("*", outer, replaced(rest, moving[0], inner.body))), least
+        whole = map_children(rest, lambda child: inner.body if child is moving[0] else child)
+        return Lambda(inner.parameter, call("*", outer, whole)), least
     return Lambda(hole(rest), call("*", outer, hole(rest))), rest
 
 

@@ -11,7 +11,7 @@ from functools import partial
 from itertools import combinations_with_replacement
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, call
+from lemmacheck.language.tree import Call, Expr, Kind, Lambda, call
 from lemmacheck.prove.chance.means import Multiple, concluded
 from lemmacheck.prove.chance.moments import Moment, as_mean, hole, moment, moments
 from lemmacheck.prove.chance.past import Past, Time
@@ -50,11 +50,11 @@ class _Desk(Desk):
 
 class _Noisy(Problem):
     def __init__(self, goal: Goal, time: Time, past: Past, allowed: dict[Link, Multiple]) -> None:
-        desk, self._time, self._past, self._allowed = _Desk(goal, past.attempt), time, past, allowed
-        desk.anew = partial(_Noisy, time=time, past=past, allowed=allowed)
-        given = moments(past, [gap(goal.link), *(term for term in desk.terms if isinstance(term, Element))])
+        self._time, self._past, self._allowed = time, past, allowed
+        given = moments(past, [gap(goal.link), *Desk(goal, past.attempt).terms])
         self._moments = [each for each in given if past.is_by(time, each.time) and each.term.kind is not Kind.MATRIX]
-        desk.note(*(relate(each.term, "=") for each in self._moments))
+        desk = _Desk(goal, past.attempt, also=[each.term for each in self._moments])
+        desk.anew = partial(_Noisy, time=time, past=past, allowed=allowed)
         super().__init__(desk)
 
     def facts(self, tier: Tier) -> list[Step]:

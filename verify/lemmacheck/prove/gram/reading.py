@@ -256,7 +256,9 @@ class Reader(Atoms):
                 return node
             case Call("*", (A, _)) if A.kind is not Kind.MATRIX:
                 return node
-            case Reduce() | Call("^" | "log" | "exp" | "E" | "*"):
+            case Call("if") if isinstance(taken := self._normal(node), Call) and taken.function == "if":
+                return node
+            case Reduce() | Call("if" | "^" | "log" | "exp" | "E" | "*"):
                 pass
             case _ if not (isinstance(node, Call) and node.function in ("abs", "min", "max")) or has_vectors(node):
                 return node
