@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 from lemmacheck.language.tree import Call, Expr, Lambda, call
-from lemmacheck.prove.chance.moments import hole, moments, weighed
+from lemmacheck.prove.chance.moments import hole, in_the_mean, moments, weighed
 from lemmacheck.prove.chance.past import Past, Time
 from lemmacheck.prove.chance.rewriting import settled
-from lemmacheck.prove.kernel import Site
+from lemmacheck.prove.kernel import Goal, Reach, Site
 from lemmacheck.prove.laws import law
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import ONE, head, mean
+from lemmacheck.prove.terms import ONE, RELATIONS, ZERO, head, mean, relate
 
 
 def facts(term: Expr, site: Site) -> Iterator[Step]:
@@ -22,6 +23,8 @@ def facts(term: Expr, site: Site) -> Iterator[Step]:
     match term:
         case Call("dot", (Call("E", (u,)) as left, right)) if left == right:
             yield law("jensen-for-the-norm", X=u).step
+        case Call("E", (Call("if", (Call(relation, sides), *values)) as flag, *time)) if values == [ONE, ZERO]:
+            yield from _markov(flag, sides, tuple(time), past) if site.is_own and relation in RELATIONS else ()
         case Call("E", (body, *time)):
             yield from _given(body, tuple(time), past)
             if site.is_own or head(body) == (Call, "sqrt"):
@@ -33,6 +36,17 @@ def _given(body: Expr, time: Time, past: Past) -> Iterator[Step]:
     for each in moments(past, [body]):
         if each.term.kind.is_scalar and each.time and past.is_by(time, each.time):
             yield replace(weighed(each, Lambda(hole(ONE), hole(ONE)), time, past), reason="by the tower rule")
+
+
+def _markov(flag: Expr, sides: Sequence[Expr], time: Time, past: Past) -> Iterator[Step]:
+    """A term, or its square, is at least its threshold wherever it passes it."""
+    for (term, level), event in product((sides, sides[::-1]), (flag, call("-", ONE, flag))):
+        if past.scope.is_fixed(level) and level.kind.is_scalar:
+            for a, b in ((level, term), (call("*", level, level), call("*", term, term))):
+                if step := past.attempt.show(
+                    Goal(past.scope, relate(call("*", a, event), "<=", b), 2, reach=Reach.FAR)
+                ):
+                    yield replace(in_the_mean(step, time), reason="Markov's inequality")
 
 
 def _cauchy_schwarz(body: Expr, time: Time, past: Past) -> Iterator[Step]:

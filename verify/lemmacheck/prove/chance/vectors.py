@@ -11,7 +11,7 @@ from functools import partial
 from itertools import combinations_with_replacement
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Kind, Lambda, call
+from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Reduce, call
 from lemmacheck.prove.chance.means import Multiple, concluded
 from lemmacheck.prove.chance.moments import Moment, as_mean, hole, moment, moments
 from lemmacheck.prove.chance.past import Past, Time
@@ -23,7 +23,7 @@ from lemmacheck.prove.gram.problem import Problem
 from lemmacheck.prove.gram.reading import has_vectors
 from lemmacheck.prove.kernel import Goal
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import gap, is_expectation, mean, relate, shifted
+from lemmacheck.prove.terms import gap, head, is_expectation, mean, relate, shifted, surface, term_at
 
 IN_THE_MEAN = "in the mean"  # no rule of the replayer
 
@@ -53,7 +53,7 @@ class _Noisy(Problem):
         self._time, self._past, self._allowed = time, past, allowed
         given = moments(past, [gap(goal.link), *Desk(goal, past.attempt).terms])
         self._moments = [each for each in given if past.is_by(time, each.time) and each.term.kind is not Kind.MATRIX]
-        desk = _Desk(goal, past.attempt, also=[each.term for each in self._moments])
+        desk = _Desk(goal, past.attempt, also=[*(each.term for each in self._moments), *_at_draws(goal, past)])
         desk.anew = partial(_Noisy, time=time, past=past, allowed=allowed)
         super().__init__(desk)
 
@@ -64,7 +64,7 @@ class _Noisy(Problem):
         for each in [*self._moments, *self._centres()]:
             reader.value(each.term)
             some = hole(each.term)
-            beside = [u for u in reader.vectors if self._past.is_known(u, each.time)]
+            beside = [u for u in reader.vectors if _is_named(u, self._past) and self._past.is_known(u, each.time)]
             for use in [some] if each.term.kind.is_scalar else [Call("dot", (u, some)) for u in beside]:
                 link = relate((factor := Lambda(some, use)).at(each.term), each.relation)
                 self._allowed[link] = each, factor
@@ -81,7 +81,9 @@ class _Noisy(Problem):
             vectors = [u for u in reader.vectors if not past.is_known(u, self._time)]
             products = (Call("dot", pair) for pair in combinations_with_replacement(vectors, 2))
             for term in [*vectors, *reader.numbers, *products]:
-                yield from filter(None, [self._centre(term)])
+                yield from filter(
+                    None, [self._centre(term)] if _is_named(term, past) and head(term) != (Call, "norm") else []
+                )
 
     def _centre(self, term: Expr) -> Moment | None:
         past, times = self._past, [time for _, time in self._past.reads(term)]
@@ -89,6 +91,21 @@ class _Noisy(Problem):
         time = (past.algebra.normal(shifted(last, -1)),) if last else ()
         equation = times and past.is_by(self._time, time) and settled(mean(term, *time), past)
         return moment(equation, past) if equation and past.is_known(equation.shows.right, time) else None
+
+
+def _is_named(atom: Expr, past: Past) -> bool:
+    return bool(atom.free) and atom.free <= past.scope.names
+
+
+def _at_draws(goal: Goal, past: Past) -> Iterator[Expr]:
+    """Of each sum over the range of a draw, the term that is drawn."""
+    least = [fact.shows.left.children for fact in past.given("minimises")]
+    roots = [gap(goal.link), *(f.at(x) for x, f, *_ in least if isinstance(f, Lambda))]
+    roots += (gap(link) for link in past.scope.links if not link.ranges and link.left.kind is not Kind.TRUTH)
+    sums = [node for node in surface(*map(past.algebra.normal, roots)) if isinstance(node, Reduce)]
+    for draw in dict.fromkeys(leaf for leaf, _ in past.reads(roots[0]) if leaf.free <= past.scope.names):
+        ends = tuple(map(past.algebra.normal, step.shows.left.children[1:])) if (step := past.draw(draw)) else ()
+        yield from (term_at(each, draw) for each in sums if (each.over.lo, each.over.hi) == ends)
 
 
 def _in_the_mean(link: Link, step: Step, allowed: dict[Link, Multiple], past: Past) -> Step | None:
