@@ -30,6 +30,9 @@ class Atoms:
             self.trees.append(tree)
         return self._numbers[tree]
 
+    def has(self, tree: Expr) -> bool:
+        return tree in self._numbers
+
     def compound(self, inner: Polynomial) -> int:
         for atom in polynomial.atoms_of(inner):
             if inner == polynomial.single(atom):

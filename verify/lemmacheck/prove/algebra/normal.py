@@ -299,12 +299,23 @@ class Algebra:
         if body == ONE:
             inside = self.form(call("max", shifted(call("-", over.hi, over.lo), 1), ZERO))
         elif renamed:
-            inside = single(self.atoms.of(node))
+            inside = single(self.atoms.of(self._in_one_order(node) if has_terms else node))
         else:
             node = _named(node)
             terms = self.form(node.body).items()
             inside = polynomial.total(polynomial.scaled(self._sum(node.over, m, renamed=True), c) for m, c in terms)
         return polynomial.scaled(inside, 1, outside)
+
+    def _in_one_order(self, node: Reduce) -> Reduce:
+        """Of a double sum of inner products, the order that was met first."""
+        match node:
+            case Reduce(_, outer, Reduce("sum", inner, Call("dot") as body)) if (
+                outer.index not in inner.lo.free | inner.hi.free
+            ):
+                swap = {a.index: Name(b.index, kind=Kind.INT) for a, b in ((outer, inner), (inner, outer))}
+                turned = summed(replace(outer, index=inner.index), self.normal(substitute(body, swap)))
+                return whole if self.atoms.has(whole := summed(replace(inner, index=outer.index), turned)) else node
+        return node
 
     def _always_has_value(self, atom: int, exponent: Rational) -> bool:
         """Only such a factor may leave a sum that can be empty."""

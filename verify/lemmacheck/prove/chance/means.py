@@ -22,7 +22,17 @@ from lemmacheck.language.tree import (
     walk,
 )
 from lemmacheck.prove.algebra import polynomial
-from lemmacheck.prove.chance.moments import MINUS_ONE, Moment, as_mean, hole, in_the_mean, moments, weighed
+from lemmacheck.prove.chance.moments import (
+    MINUS_ONE,
+    Moment,
+    as_mean,
+    hole,
+    in_the_mean,
+    moments,
+    times,
+    totals,
+    weighed,
+)
 from lemmacheck.prove.chance.past import Past, Time
 from lemmacheck.prove.chance.rewriting import centred, settled
 from lemmacheck.prove.domain import defined
@@ -64,12 +74,12 @@ def _definitions(node: Expr, past: Past) -> Iterator[Step]:
     """Of the random elements that are later than something else here, or that follow no recurrence."""
     parts = [part for part in walk(node) if part.free <= past.scope.names]
     elements = [part for part in parts if isinstance(part, Element) and part.sequence in past.scope.random]
-    times = [each.indices[-1] for each in elements] + [
+    ends = [each.indices[-1] for each in elements] + [
         t for each in parts if is_expectation(each) for t in each.children[1:]
     ]
     for element in elements:
         if step := definition(element, past.scope, past.attempt):
-            is_later = any((offset(element.indices[-1], time, past.attempt) or 0) > 0 for time in times)
+            is_later = any((offset(element.indices[-1], time, past.attempt) or 0) > 0 for time in ends)
             yield from [step] if is_later or element.sequence not in past.sources(step.shows.right) else ()
 
 
@@ -168,7 +178,7 @@ def _tangents(rest: Expr, time: Time, past: Past) -> Iterator[Multiple]:
             and past.is_known(slope, moment.time)
             and defined(past.scope, relate(slope, "="), past.attempt, 1)
         ):
-            yield moment, Lambda(hole(x), call("*", slope, hole(x)))
+            yield moment, times(slope)
 
 
 def _outside_means(node: Expr, old: Expr, new: Expr) -> Expr:
@@ -194,13 +204,13 @@ def _spending(goal: Goal, past: Past) -> Step | None:
     if link.relation == "=" or goal.after.count(SPENT) >= MAX_SPENT or not (found := as_mean(gap(link), past, True)):
         return None
     whole, time, _ = found
-    for moment in moments(past, [whole]):
+    for moment in (*moments(past, [whole]), *totals(past, [whole])):
         mark = f"{SPENT}: {text(moment.term)}"
         if moment.relation == "=" or mark in goal.after or not past.is_by(time, moment.time):
             continue
         for multiplier in dict.fromkeys(_multipliers(whole, moment, past)):
             if sign := attempt.show(goal.beside(relate(multiplier, ">="), past.scope)):
-                spent = weighed(moment, Lambda(hole(ONE), call("*", multiplier, hole(ONE))), time, past)
+                spent = weighed(moment, times(multiplier), time, past)
                 rest = _balanced(call("-", gap(link), spent.shows.left), _relation(link), past)
                 if step := attempt.show(replace(goal, link=rest, after=(*goal.after, mark, SPENT))):
                     total = Step(

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from lemmacheck.language.kinds import zero
 from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Name, Reduce, call, walk
 from lemmacheck.prove.chance.past import Past, Time
-from lemmacheck.prove.laws import averaged, law
-from lemmacheck.prove.steps import Step, evident, rewritten
+from lemmacheck.prove.laws import averaged, law, summed_up
+from lemmacheck.prove.steps import Step, evident, for_any, rewritten
 from lemmacheck.prove.terms import (
     ONE,
     ZERO,
@@ -20,6 +20,7 @@ from lemmacheck.prove.terms import (
     is_multilinear,
     mean,
     relate,
+    summed,
 )
 from lemmacheck.typeset.text import text
 
@@ -44,6 +45,10 @@ def hole(like: Expr) -> Name:
     return Name(f"'some {kind}", kind=kind)
 
 
+def times(factor: Expr) -> Lambda:
+    return Lambda(hole(ONE), call("*", factor, hole(ONE)))
+
+
 def nothing(like: Expr) -> Expr:
     return ZERO if like.kind.is_scalar else zero(like.kind)
 
@@ -60,6 +65,20 @@ def moments(past: Past, terms: Iterable[Expr]) -> Iterator[Moment]:
                 )
 
 
+def totals(past: Past, terms: Iterable[Expr]) -> Iterator[Moment]:
+    """The bounds on the terms of each sum among these, added up."""
+    sums = (node for node in walk(*terms) if isinstance(node, Reduce) and node.free <= past.scope.names)
+    found: dict[Expr, Moment] = {}
+    for total in (node for node in sums if node.function == "sum" and not node.free.isdisjoint(past.scope.random)):
+        inside, over, body = past.within(total, total.over)
+        for each in moments(inside, [body]):
+            if each.relation != "=" and over.index in each.term.free:
+                step = summed_up(for_any([over], weighed(each, times(ONE), (), inside)))
+                link = relate(mean(term := summed(over, each.term)), ">=")
+                found.setdefault(term, Moment(term, (), Step("combine", link, (ONE,), (step,))))
+    yield from found.values()
+
+
 def moment(fact: Step, past: Past) -> Moment | None:
     if (found := as_mean(gap(fact.shows), past)) is None:
         return None
@@ -71,9 +90,9 @@ def moment(fact: Step, past: Past) -> Moment | None:
 def as_mean(node: Expr, past: Past, is_tidy: bool = False) -> tuple[Expr, Time, list[Step]] | None:
     """A term and a time, and equations whose gaps add up to the mean of that term less the node."""
     algebra, equations, total = past.algebra, [], nothing(node)
-    times = (each.children[1:] for each in walk(algebra.normal(node)) if is_expectation(each))
-    times = (each for each in times if past.scope.is_fixed(node) == (not each) and all(map(past.scope.has_term, each)))
-    if (time := next((each for each in times if past.is_known(node, each)), None)) is None:
+    bars = (each.children[1:] for each in walk(algebra.normal(node)) if is_expectation(each))
+    bars = (each for each in bars if past.scope.is_fixed(node) == (not each) and all(map(past.scope.has_term, each)))
+    if (time := next((each for each in bars if past.is_known(node, each)), None)) is None:
         return None
     for monomial, c in algebra.form(node).items():
         template = unwrapped(part := algebra.atoms.tree({monomial: c}), time, hole)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from lemmacheck.language.algebra import offset
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Reduce, call, substitute, walk
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, Range, Reduce, call, substitute, walk
 from lemmacheck.prove.algebra.polynomial import Rational
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.methods.arithmetic import indices
 from lemmacheck.prove.scope import Scope
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import ZERO, instance, is_expectation, relate, shifted, short_range
+from lemmacheck.prove.terms import ZERO, instance, is_expectation, relate, shifted, short_range, term_at
 
 MAX_INSTANCES = 8  # of one `forall`
 
@@ -36,6 +36,12 @@ class Past:
         self._clocks: dict[str, list[Expr | None]] = attempt.once(Past, dict)
         if not self._clocks:
             self._set_clocks()
+
+    def within(self, total: Reduce, over: Range) -> tuple["Past", Range, Expr]:
+        """At a new index in the range: what is known there, the range under that name, and the term of the sum."""
+        link = Link((replace(over, index="k"),), ZERO, "=", ZERO)
+        scope = self.attempt.once((Past, self.scope, link), lambda: self.scope.enter(link)[0])
+        return Past(scope, self.attempt), replace(over, index=scope.indices[-1].name), term_at(total, scope.indices[-1])
 
     def holds(self, link: Link) -> bool:
         """Of indices."""

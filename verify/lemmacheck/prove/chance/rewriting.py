@@ -41,7 +41,6 @@ from lemmacheck.prove.terms import (
     shifted,
     summed,
     surface,
-    term_at,
     within,
 )
 from lemmacheck.typeset.text import link_text, text
@@ -308,10 +307,9 @@ def _inside(total: Reduce, past: Past) -> Step | None:
 
 
 def _each(total: Reduce, over: Range, past: Past) -> Step | None:
-    scope = past.scope.enter(Link((replace(over, index="k"),), ZERO, "=", ZERO))[0]
-    index = scope.indices[-1]
-    step = settled(term_at(total, index), Past(scope, past.attempt))
-    return step and for_any([replace(over, index=index.name)], step)
+    inside, over, body = past.within(total, over)
+    step = settled(body, inside)
+    return step and for_any([over], step)
 
 
 def _exceptions(total: Reduce, past: Past) -> Iterator[Expr]:

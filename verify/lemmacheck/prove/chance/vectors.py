@@ -13,7 +13,7 @@ from itertools import combinations_with_replacement
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Reduce, call
 from lemmacheck.prove.chance.means import Multiple, concluded
-from lemmacheck.prove.chance.moments import Moment, as_mean, hole, moment, moments
+from lemmacheck.prove.chance.moments import Moment, as_mean, hole, moment, moments, totals
 from lemmacheck.prove.chance.past import Past, Time
 from lemmacheck.prove.chance.rewriting import centred, settled
 from lemmacheck.prove.gram.desk import Desk, GiveUp
@@ -51,7 +51,8 @@ class _Desk(Desk):
 class _Noisy(Problem):
     def __init__(self, goal: Goal, time: Time, past: Past, allowed: dict[Link, Multiple]) -> None:
         self._time, self._past, self._allowed = time, past, allowed
-        given = moments(past, [gap(goal.link), *Desk(goal, past.attempt).terms])
+        terms = [gap(goal.link), *Desk(goal, past.attempt).terms]
+        given = (*moments(past, terms), *totals(past, terms))
         self._moments = [each for each in given if past.is_by(time, each.time) and each.term.kind is not Kind.MATRIX]
         desk = _Desk(goal, past.attempt, also=[*(each.term for each in self._moments), *_at_draws(goal, past)])
         desk.anew = partial(_Noisy, time=time, past=past, allowed=allowed)
@@ -77,20 +78,23 @@ class _Noisy(Problem):
         for atom in list(reader.vectors):
             if is_expectation(atom) and past.is_by(self._time, atom.children[1:]):
                 yield centred(atom, past)
-        if past.given("uniform") or past.given("independent"):
-            vectors = [u for u in reader.vectors if not past.is_known(u, self._time)]
-            products = (Call("dot", pair) for pair in combinations_with_replacement(vectors, 2))
-            for term in [*vectors, *reader.numbers, *products]:
-                yield from filter(
-                    None, [self._centre(term)] if _is_named(term, past) and head(term) != (Call, "norm") else []
-                )
+        vectors = [u for u in reader.vectors if _is_named(u, past) and not past.is_known(u, self._time)]
+        if not (past.given("uniform") or past.given("independent")):
+            vectors, numbers = [u for u in vectors if isinstance(u, Reduce)], []
+        else:
+            numbers = [a for a in reader.numbers if _is_named(a, past) and head(a) != (Call, "norm")]
+        pairs = [*combinations_with_replacement(vectors, 2)]
+        pairs += ((u, v) for u in vectors if isinstance(u, Reduce) for v in reader.vectors if _is_named(v, past))
+        yield from filter(None, map(self._centre, [*vectors, *numbers, *(Call("dot", pair) for pair in pairs)]))
 
     def _centre(self, term: Expr) -> Moment | None:
-        past, times = self._past, [time for _, time in self._past.reads(term)]
-        last = next((t for t in times if t and past.is_known(term, (t,))), None)
-        time = (past.algebra.normal(shifted(last, -1)),) if last else ()
-        equation = times and past.is_by(self._time, time) and settled(mean(term, *time), past)
-        return moment(equation, past) if equation and past.is_known(equation.shows.right, time) else None
+        """Just before the term is known, or else at the goal's own time."""
+        past, ends = self._past, [time for _, time in self._past.reads(term) if time]
+        before = [(past.algebra.normal(shifted(end, -1)),) for end in ends if past.is_known(term, (end,))]
+        for time in dict.fromkeys([*before[: not any(isinstance(part, Reduce) for part in term.children)], self._time]):
+            if past.is_by(self._time, time) and (equation := settled(mean(term, *time), past)):
+                return moment(equation, past)
+        return None
 
 
 def _is_named(atom: Expr, past: Past) -> bool:

@@ -265,11 +265,14 @@ class Ring(Powers):
         length = make("-", make("+", hi, ONE), lo)
         has_terms = self.sign(self.form(length)) == POSITIVE
         outside = frozenset(f for f in monomial if k not in f[0].free and (has_terms or self._is_harmless(*f)))
-        inside = monomial - outside
-        total = (
-            atom(make("sum", lo, hi, bind(k, spelled({inside: 1})))) if inside else self.form(make("max", length, ZERO))
-        )
-        return self.times({outside: 1}, total)
+        if monomial == outside:
+            return self.times({outside: 1}, self.form(make("max", length, ZERO)))
+        orders = [make("sum", lo, hi, bind(k, body := spelled({monomial - outside: 1})))]
+        if has_terms and body.op == "sum" and body.args[2].args[0].op == "dot":  # either of two sums may be the outer
+            *ends, inner = body.args
+            turned = make("sum", lo, hi, bind(k, opened(inner, j := local(inner, orders[0], k))))
+            orders += [make("sum", *ends, bind(j, turned))] * all(k not in end.free for end in ends)
+        return self.times({outside: 1}, atom(min(orders, key=lambda total: total.rank)))
 
     def _is_harmless(self, term: Term, exponent: Rational) -> bool:
         """The factor has a value everywhere. No other may leave a sum that may be empty."""
