@@ -84,6 +84,7 @@ def test_your_paper(follow, checkout):
         ("docs/verdicts.md", [1, 0]),
         ("docs/search.md", [1, 0]),
         ("docs/proofs.md", [0, 1, 0]),
+        ("docs/worst-cases.md", [0, 0, 0]),
         ("docs/solver.md", [0, 0, 0]),
         ("docs/data.md", [0, 1]),
     ],
