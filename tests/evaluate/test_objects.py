@@ -245,6 +245,12 @@ def test_an_object_counts_only_if_it_exists(world, given, finding):
     assert reading(world, "1 < 0", given)[2].finding == finding
 
 
+@pytest.mark.parametrize(("hull", "finding"), [([[2], [3]], "violated"), ([[1], [2]], "unsettled"), ([[3]], "outside")])
+def test_a_table_is_least_within_a_set_only_where_its_gradient_points_inwards(hull, finding):
+    world = {**_with("function", LINEAR), "K": ("set", {"hull": hull})}
+    assert reading(world, "1 < 0", ["convex(f)", "minimises(vector(j, 2), f, K)"])[2].finding == finding
+
+
 def test_what_is_known_is_the_values_and_not_the_order_of_the_paths():
     world = {
         "X": ("random real[1..2]", [[0, 1], [0, -1]]),

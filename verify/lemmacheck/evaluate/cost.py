@@ -29,7 +29,7 @@ SAMPLING, RESIZING, MUTATING, CHARTING = Price(0, 40, 30), Price(100, 40, 25), P
 LANDMARKS, SECANT_STEP, COUNTING, SQP_STEP = Price(0, 50, 40), Price(6, 0, 6), Price(20, 0, 10), Price(60, 0, 1)
 PROBING, EXACT_STEP, STRATEGY = Price(3), Price(10, 5), Price(300, 40)
 SHRINKING, SHRINKING_IN_FLOATS = Price(40, 5, 10), Price(120, 0, 150)
-PARAMETERS, PROGRAM = Price(60, 20), 2e-6  # the second in nominal seconds, for each unit of a program's own count
+PARAMETERS, PROGRAM = Price(60, 20), 4e-6  # the second in nominal seconds, for each unit of a program's own count
 # The judge, in nominal seconds: for an input, a number in it, compiling a node, its value, and a step of each kind
 JUDGE_INPUT, JUDGE_NUMBER, JUDGE_COMPILING, JUDGE_VALUE = 2e-4, 1e-5, 5e-6, 1.2e-6
 JUDGE_TERM, JUDGE_RECURRENCE_STEP, JUDGE_SETTING_STEP = 5e-6, 2e-6, 3e-4

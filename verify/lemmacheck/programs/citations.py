@@ -11,7 +11,7 @@ from lemmacheck.programs.forms import NotLinear
 from lemmacheck.trusted.replay.citing import entries, known, unknowns
 from lemmacheck.trusted.replay.steps import Step
 
-MAX_INSTANCES = 20_000
+MAX_INSTANCES = 2_000
 
 Why = Callable[[], Step]
 

@@ -12,6 +12,7 @@ from lemmacheck.language.objects import FunctionTable, OperatorTable, Point
 from lemmacheck.search.inputs.simple import rounded
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
+_PIECES = (24, 7, 5)  # of a maximum that the judge can take apart: on a line, in a plane, and beyond
 
 
 def formula(table: FunctionTable | OperatorTable, digits: int) -> str | None:
@@ -32,11 +33,13 @@ def _less_curvature(table: FunctionTable) -> list[tuple[Point, Fraction, Point]]
     ]
 
 
-def _maximum(table: FunctionTable, digits: int) -> str:
+def _maximum(table: FunctionTable, digits: int) -> str | None:
     pieces: dict[Point, Fraction] = {}
     for x, f, g in _less_curvature(table):
         slope = tuple(rounded(c, digits, -1 if c > 0 else 1) for c in g) if pieces else g
         pieces.setdefault(slope, rounded(f - sum(c * d for c, d in zip(x, slope, strict=True)), digits))
+    if len(pieces) > _PIECES[min(len(table.points[0]), len(_PIECES)) - 1]:
+        return None
     texts = [combination(affine(*piece)) for piece in pieces.items()]
     return combination([(table.mu / 2, "norm(u)^2"), (_ONE, f"max({', '.join(texts)})" if texts[1:] else texts[0])])
 
@@ -52,11 +55,17 @@ def _piecewise_quadratic(table: FunctionTable, L: Fraction, digits: int) -> str:
     for middle, half in stretches:
         for side in (-1, 1) if 4 * half > grid else ():
             bends[round((middle + side * half) / grid) * grid] -= side * extra
+    (first, _, fall), (last, _, rise), tail = min(rows), max(rows), _ZERO
+    if table.mu < 0 or (table.mu == 0 and fall[0] > 0):  # beyond the rows it turns upwards, so as to have a minimum
+        bends[round(first[0] / grid) * grid] -= (tail := extra)
+    if table.mu < 0 or (table.mu == 0 and rise[0] < 0):
+        bends[round(last[0] / grid) * grid] += extra
     (x,), f, (g,) = rows[0]
+    g, f = g - tail * x, f - tail / 2 * x * x
     g -= sum(bend * max(_ZERO, x - knot) for knot, bend in bends.items())
     f -= g * x + sum(bend / 2 * max(_ZERO, x - knot) ** 2 for knot, bend in bends.items())
     hinges = [(bend / 2, f"{_hinge(knot)}^2") for knot, bend in sorted(bends.items())]
-    return combination([*hinges, (table.mu / 2, "u[1]^2"), *affine([g], f)])
+    return combination([*hinges, ((table.mu + tail) / 2, "u[1]^2"), *affine([g], f)])
 
 
 def _broken_line(table: OperatorTable, digits: int) -> str:

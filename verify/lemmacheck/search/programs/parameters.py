@@ -20,6 +20,11 @@ _NEAR = (1.02, 0.98, 1.1, 0.9, 1.3, 0.7, 2, 1 / 2)
 _LEAST, _LARGEST = Fraction(1, 1_000), 1_000  # beyond them, a solver in floats sees too little
 
 
+def squares(input: Input) -> Input:
+    """With each real moved to a near one whose root is rational."""
+    return mapped(input, lambda x: rounded(float(x) ** 0.5, 2) ** 2 if x > 0 else x)
+
+
 class Parameters:
     def __init__(self, statement: Statement, rng: Generator) -> None:
         variables = tuple(v for v in statement.variables if v.is_plain and v.name != DIM.name)
@@ -27,7 +32,7 @@ class Parameters:
         about_them = (link for link in statement.hypotheses if link.free <= names)
         hypotheses = tuple(link for link in about_them if not Statement((), (link,), (), (), ()).has_objects)
         self._statement = Statement(variables, hypotheses, (), (), (ANYTHING,))
-        self._plan, self._rng = plan(self._statement), rng
+        self._plan, self._rng, self._horizon = plan(self._statement), rng, statement.horizon
         self.integers = [v.name for v in variables if v.kind is Kind.INT]
         self.reals = [v.name for v in variables if v.kind is Kind.REAL]
         self.ones: Input = {
@@ -39,9 +44,14 @@ class Parameters:
         ones = {name: mapped({name: start[name]}, lambda _: Fraction(1))[name] for name in self.reals}
         return {**start, **{name: self._scaled(value, _FAR) for name, value in ones.items()}}
 
-    def near(self, start: Input) -> Input:
+    def varied(self, start: Input) -> Input:
         name = self.reals[self._rng.integers(len(self.reals))]
-        return {**start, name: self._scaled(start[name], _NEAR)}
+        return {**start, name: self._scaled(start[name], _NEAR)} if self._rng.random() < 0.5 else self.afar(start)
+
+    def lengthened(self, start: Input, length: int, turn: int) -> Input:
+        """One integer is that large: at every other turn the horizon. The others stay small."""
+        grown = self._horizon if self._horizon and turn % 2 == 0 else self._rng.choice(self.integers or [""])
+        return {**start, **{name: length if name == grown else min(length, 2 + turn % 2) for name in self.integers}}
 
     def _scaled(self, value: Any, factors: tuple[float, ...]) -> Any:
         if not isinstance(value, tuple):

@@ -41,7 +41,9 @@ def _sides(link: Link) -> tuple[tuple[Expr, str], ...]:
 
 def posed(statement: Statement, case: Link, fixed: Input) -> tuple[Program, Link]:
     """With the goal as it was read. It raises `NotLinear` if there is no program."""
-    hypotheses = (*(more for link in statement.hypotheses for more in _first_order(link.left)), *statement.hypotheses)
+    said = [link.left for link in statement.hypotheses if not link.ranges]
+    more = (link for each in said for link in (*_first_order(each), *_above_the_floor(each, said)))
+    hypotheses = (*more, *map(_without_roots, statement.hypotheses))
     try:
         return of_statement(replace(statement, hypotheses=hypotheses), case, fixed), case
     except NotLinear:
@@ -60,10 +62,30 @@ def _first_order(said: Expr) -> Iterator[Link]:
     x, f, *within = said.args
     whole = f if isinstance(f, Lambda) else Lambda(_U, Call(APPLY, (f, _U)))
     with suppress(FormulaError):
-        slope = Lambda(whole.parameter, gradient(whole.body, whole.parameter)).at(x)
-        rises = Call(">=", (Call("dot", (slope, call("-", _U, x))), _ZERO), kind=Kind.TRUTH)
-        everywhere = Link((), Call("forall", (Lambda(_U, rises), *within), kind=Kind.TRUTH), "=", TRUE)
-        yield everywhere if within else Link((), slope, "=", zero(Kind.VECTOR))
+        slope = Lambda(whole.parameter, gradient(whole.body, whole.parameter, kinks=False)).at(x)
+        rise = Call("dot", (slope, call("-", _U, x)))
+        yield _everywhere(rise, _ZERO, *within) if within else Link((), slope, "=", zero(Kind.VECTOR))
+
+
+def _above_the_floor(bound: Expr, said: list[Expr]) -> Iterator[Link]:
+    """Where a smooth function has a lower bound, a gradient step from any point stays above it."""
+    match bound:
+        case Call("forall", (Lambda(u, Call(">=", (value, floor)) | Call("<=", (floor, value))),)):
+            for f, L in (each.args for each in said if isinstance(each, Call) and each.function == "smooth"):
+                if value == Call(APPLY, (f, u)) and u.name not in floor.free:
+                    slope, height = Call("grad", (f, _U), kind=Kind.VECTOR), call("-", Call(APPLY, (f, _U)), floor)
+                    yield _everywhere(call("*", call("+", L, L), height), Call("dot", (slope, slope)))
+
+
+def _everywhere(larger: Expr, smaller: Expr, *within: Expr) -> Link:
+    claim = Lambda(_U, Call(">=", (larger, smaller), kind=Kind.TRUTH))
+    return Link((), Call("forall", (claim, *within), kind=Kind.TRUTH), "=", TRUE)
+
+
+def _without_roots(link: Link) -> Link:
+    if link.relation == "=" and isinstance(link.left, Call) and link.left.function == "norm":
+        return replace(link, left=call("^", link.left, number(2)), right=call("^", link.right, number(2)))
+    return link
 
 
 def _at_unit_scale(node: Expr, limits: list[Link]) -> Expr:

@@ -14,13 +14,12 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from gmpy2 import mpq
 
-from lemmacheck.programs.forms import UNIT, Form, NotLinear, Rational, Vector, plus, times
+from lemmacheck.programs.forms import UNIT, Form, Rational, Vector, plus, times
 from lemmacheck.programs.program import Program, Row
 from lemmacheck.programs.solving import NOISE, Array, Dense, solve, spanning
 
-MAX_ENTRIES = 3 * 10**7  # of all the rows' matrices
-_RANKS = (1, 1, 1, 2, 2, 3, 4, 6, 9, 13, 20, 30)  # a rank that is repeated starts from a random projection
-_STEPS = 60
+_RANKS = (1, 1, 2, 2, 3, 4, 6, 9, 13, 20, 30)  # a rank that is repeated starts from a random projection
+_STEPS = 100
 
 Spend = Callable[[int], None]
 
@@ -32,6 +31,10 @@ class Values:
     dim: int
     vectors: dict[int, Array]  # of rationals
     numbers: dict[int, Rational]
+
+    def widened(self, dim: int) -> "Values":
+        zeros = np.array([mpq(0)] * (dim - self.dim), object)
+        return Values(max(dim, self.dim), {k: np.append(v, zeros) for k, v in self.vectors.items()}, self.numbers)
 
     def vector(self, vector: Vector) -> Array:
         parts = (c * self.vectors[k] for k, c in vector.weights.items() if k in self.vectors)
@@ -50,9 +53,7 @@ class Region:
         self._goal = Row(times(-1, negative), False, NotImplemented)
         rows = [self._goal, *program.rows, *program.further_rows]
         self.kept = spanning([row.form for row in rows])
-        if (entries := len(rows) * len(self.kept) ** 2) > MAX_ENTRIES:
-            raise NotLinear("it is too large")
-        spend(40 * len(rows) + entries // 200)
+        spend(len(rows) * (40 + len(self.kept) ** 2 // 200))
         dense, keys = Dense(self.kept), range(UNIT, len(program.reader.numbers))
         matrices = np.array([dense.matrix(row.form) for row in rows])
         linear = np.array([[float(row.form.numbers.get(k, 0)) for k in keys] for row in rows])
@@ -61,7 +62,8 @@ class Region:
         self.rows, self.scales = [rows[k] for k in used], scales[used]
         self.matrices, linear = matrices[used] / self.scales[:, None, None], linear[used] / self.scales[:, None]
         self.constants, self._linear = linear[:, 0], linear[:, 1:]
-        self.keys = _independent(self._linear)  # so that a function's first value is 0, if only differences count
+        is_least = [bool(a.thing) and a.arguments[0].key in program.classes.anchors for a in program.reader.numbers]
+        self.keys = _independent(self._linear, np.argsort(is_least, kind="stable"))  # a minimum is then mostly 0
         self.linear, self.is_equation = self._linear[:, self.keys], np.array([r.is_equation for r in self.rows], bool)
 
     def exact_points(self) -> Iterator[Values]:
@@ -74,10 +76,13 @@ class Region:
         ranks, rng, reached = [r for r in _RANKS if r < whole.shape[1]] + [whole.shape[1]], np.random.default_rng(0), 0
         for before, rank in zip([0, *ranks], ranks, strict=False):
             start = whole @ np.linalg.qr(rng.normal(size=(whole.shape[1], rank)))[0] if rank == before else whole
-            moved = rank > reached and self._moved_inside(start[:, :rank], numbers, unit, depth / 4)
-            if moved and (values := self._rounded(*moved, unit)):
-                reached = rank
-                yield values
+            vectors, moved = start[:, :rank], numbers
+            for margin in (depth / 4, depth / 50) if rank > reached else ():  # a wide one allows short numbers
+                vectors, moved, is_inside = self._moved_inside(vectors, moved, unit, margin)
+                if is_inside and (values := self._rounded(vectors, moved, unit)):
+                    reached = rank
+                    yield values
+                    break
 
     def _deepest(self) -> tuple[Array, Array, float, float] | None:
         """Its Gram matrix, its numbers, what stands for 1, and the least margin of a row."""
@@ -98,7 +103,7 @@ class Region:
         flat = self.matrices.reshape(len(self.rows), -1)
         return flat @ (vectors @ vectors.T).ravel() + self.linear @ numbers + unit * self.constants
 
-    def _moved_inside(self, vectors: Array, numbers: Array, unit: float, margin: float) -> tuple[Array, Array] | None:
+    def _moved_inside(self, vectors: Array, numbers: Array, unit: float, margin: float) -> tuple[Array, Array, bool]:
         """By Levenberg-Marquardt steps on what the rows lack. One more row keeps the vectors from shrinking to 0."""
         least, damping, count = np.sum(vectors**2), 1e-4, vectors.size
 
@@ -123,13 +128,14 @@ class Region:
                 (vectors, numbers), errors, damping = moved, after, max(damping / 5, 1e-13)
             else:
                 damping *= 6
-        return (vectors, numbers) if np.abs(errors[:-1]).max() < 0.95 * margin else None
+        return vectors, numbers, np.abs(errors[:-1]).max() < 0.95 * margin
 
     def _rounded(self, vectors: Array, numbers: Array, unit: float) -> Values | None:
         """The first vector lies along the first axis, and so on. Where no row sets a scale, it has the length 1."""
-        vectors = np.linalg.qr(vectors.T)[1].T
-        vectors = vectors * np.where(np.diag(vectors) < 0, -1, 1)
-        lengths = np.sum(vectors**2, axis=1)
+        is_squared = self.matrices[self.is_equation].diagonal(0, 1, 2).any(0)
+        first = np.lexsort(([bool(self.program.reader.vectors[k].thing) for k in self.kept], ~is_squared))
+        axes, triangle = np.linalg.qr(vectors[first].T)
+        vectors, lengths = vectors @ axes * np.where(np.diag(triangle) < 0, -1, 1), np.sum(triangle**2, axis=0)
         unit = unit if self.constants.any() else lengths[np.argmax(lengths > 1e-4 * lengths.max())]
         vectors, numbers = vectors / unit**0.5, numbers / unit
         order = self._order_of_solving(vectors)
@@ -191,10 +197,10 @@ def _pivots(matrix: Array) -> tuple[float, list[int]]:
     return least, columns
 
 
-def _independent(matrix: Array) -> list[int]:
-    """Columns that span it; the later ones are preferred."""
+def _independent(matrix: Array, order: Array) -> list[int]:
+    """The first columns, in that order, which span it."""
     kept, rest = [], matrix.T @ matrix
-    for k in reversed(range(len(rest))):
+    for k in order.tolist():
         if rest[k, k] > 1e-10:
             kept.append(k)
             rest = rest - np.outer(rest[k], rest[k] / rest[k, k])

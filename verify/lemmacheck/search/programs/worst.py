@@ -7,17 +7,20 @@ from itertools import islice
 
 from gmpy2 import mpq
 
-from lemmacheck.language.statement import Input, Link, Statement
+from lemmacheck.language.statement import DIM, Input, Link, Statement
+from lemmacheck.language.tree import Number
 from lemmacheck.programs.forms import Form, NotLinear, as_form, plus, squared, times
 from lemmacheck.programs.solving import solve
 from lemmacheck.search.programs.posing import cases, posed
 from lemmacheck.search.programs.rounding import Region, Spend
+from lemmacheck.search.programs.units import Units
 from lemmacheck.search.programs.writing import Writer
 from lemmacheck.trusted.judge.judge import judge
 from lemmacheck.trusted.judge.reading import Example, Finding
 
+MAX_VECTORS = 70
 _DIMENSIONS = 3  # if the judge accepts an input in none of the lowest so many, it will accept none
-_FLAT = 1e-7
+_FLAT = 1e-6  # a smaller margin may be the solver's error
 
 
 class Worst:
@@ -25,10 +28,13 @@ class Worst:
 
     def __init__(self, statement: Statement, case: Link, fixed: Input, spend: Spend = lambda _: None) -> None:
         self.statement, self.spend = statement, spend
-        self.program, case = posed(statement, case, fixed)
-        spend(400 + 40 * len(self.program.rows))
-        larger = self.program.reader.value(case.larger)
-        self._larger = as_form(squared(larger) if self.program.is_squared else larger)
+        self._plain, case = posed(statement, case, fixed)
+        if (size := len(self._plain.reader.vectors)) > MAX_VECTORS:
+            raise NotLinear("it is too large")
+        spend(1_000 + 60 * len(self._plain.rows) + size**3)
+        larger, self._units = self._plain.reader.value(case.larger), Units(self._plain)
+        self.program = self._units.program
+        self._larger = self._units.form(as_form(squared(larger) if self.program.is_squared else larger))
 
     @cached_property
     def _has_ratio(self) -> bool:
@@ -52,7 +58,7 @@ class Worst:
 
     @property
     def is_violated(self) -> bool:
-        return self.margin < -_FLAT
+        return self.margin < -_FLAT / (1 if self._has_ratio else 100)
 
     @property
     def ratio(self) -> float | None:
@@ -62,16 +68,18 @@ class Worst:
     def violations(self) -> Iterator[Input]:
         return self._inputs(self.program.goal)
 
-    def tight_inputs(self) -> Iterator[Input]:
-        """Ever further from the worst case; at last, any that meet the rows."""
+    def tight_inputs(self, or_any: bool) -> Iterator[Input]:
+        """Ever further from the worst case; at last, perhaps, any that meet the rows."""
         for slack in (2e-4, 1e-2) if self.ratio else ():
             spared = mpq(self.margin + slack * (1 - self.margin))
             yield from self._inputs(plus(self.program.goal, times(spared, self._larger), -1))
-        yield from self._inputs(Form())
+        yield from self._inputs(Form()) if or_any else ()
 
     def _inputs(self, negative: Form) -> Iterator[Input]:
+        bounds = (link.right for link in self.statement.hypotheses if link.left == DIM and link.relation in (">=", "="))
+        least = min(max((int(bound.value) for bound in bounds if isinstance(bound, Number)), default=1), MAX_VECTORS)
         for values in islice(Region(self.program, negative, self.spend).exact_points(), _DIMENSIONS):
-            yield from Writer(self.statement, self.program, values).inputs()
+            yield from Writer(self.statement, self._plain, self._units.plain(values).widened(least)).inputs()
 
 
 def counterexample(statement: Statement, link: int, fixed: Input) -> Example | None:
