@@ -332,10 +332,10 @@ def test_a_failure_names_the_open_obligation(stated, show, obligation):
 
 
 def test_a_proof_shows_its_side_conditions_first_repeats_and_can_be_pickled(stated):
-    statement = stated("sqrt(x^2 - x) >= 0*x", ["x >= 1"])
+    statement = stated("sqrt(x^2 - x + y^2) >= 0*x", ["x + y >= 2"])
     proof = first_proof(statement)
     shown = [link_text(step.shows) for step in proof.steps if step.shows]
-    assert shown.index("x^2 - x >= 0") < shown.index("sqrt(x^2 - x) >= 0*x")
+    assert shown.index("x^2 - x + y^2 >= 0") < shown.index("sqrt(x^2 - x + y^2) >= 0*x")
     assert pickle.loads(pickle.dumps(proof)) == proof == first_proof(statement)
 
 
