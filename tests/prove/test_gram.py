@@ -9,6 +9,7 @@ from lemmacheck.prove.prover import contradiction, prove
 from lemmacheck.typeset.text import link_text
 
 KINDS = {
+    "fs": "function[1..n]",
     **dict.fromkeys(("x", "y", "z", "g", "xs"), "vector"),
     **dict.fromkeys(("mu", "L", "eta", "a", "b", "s", "G", "D"), "real"),
     "f": "function",
@@ -92,6 +93,21 @@ TIGHT = {
         "forall(t=0..n, norm(w[t] - x) <= c*D)",
     ),
     "Jensen": ("n >= 1; convex(f); sum(t=1..n, f(v[t])) <= 1", "", "f(sum(t=1..n, v[t])/n) <= c/n"),
+    "the gradient of a let function": (
+        f"{SMOOTH}; a > 0; minimises(y, S)",
+        "S(u) = f(u) + a/2*norm(u - x)^2",
+        "norm(grad(f, y)) <= c*a*norm(y - x)",
+    ),
+    "the mean of many functions": (
+        "n >= 1; L > 0; forall(i=1..n, convex(fs[i])); forall(i=1..n, smooth(fs[i], L)); minimises(xs, S)",
+        "S(u) = sum(i=1..n, fs[i](u))/n",
+        "sum(i=1..n, norm(grad(fs[i], x) - grad(fs[i], xs))^2)/n <= 2*c*L*(S(x) - S(xs))",
+    ),
+    "deviations from a mean": (
+        "n >= 1",
+        "m = sum(i=1..n, v[i])/n",
+        "sum(i=1..n, norm(v[i] - m)^2) <= c*sum(i=1..n, norm(v[i] - x)^2)",
+    ),
     "a law at each term": (
         f"n >= 1; {SMOOTH}",
         "",

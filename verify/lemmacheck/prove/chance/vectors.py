@@ -20,7 +20,7 @@ from lemmacheck.prove.gram.desk import Desk, GiveUp
 from lemmacheck.prove.gram.engine.ratios import TooLarge
 from lemmacheck.prove.gram.instances import Tier
 from lemmacheck.prove.gram.problem import Problem
-from lemmacheck.prove.gram.reading import has_vectors
+from lemmacheck.prove.gram.shapes import has_vectors
 from lemmacheck.prove.kernel import Goal
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import gap, head, is_expectation, mean, relate, shifted, surface, term_at

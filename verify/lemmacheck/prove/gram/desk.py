@@ -7,10 +7,11 @@ from flint import fmpq
 
 from lemmacheck.language.algebra import offset
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Range, Reduce, call, walk
+from lemmacheck.language.tree import APPLY, Call, Element, Expr, Kind, Lambda, Range, Reduce, call, walk
 from lemmacheck.prove.gram.engine.ratios import Coefficient
-from lemmacheck.prove.gram.equations import Equations
-from lemmacheck.prove.gram.reading import Reader, gap_of, has_vectors
+from lemmacheck.prove.gram.equations import Equations, exposed
+from lemmacheck.prove.gram.reading import Reader
+from lemmacheck.prove.gram.shapes import gap_of, has_vectors
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.scope import Scope
 from lemmacheck.prove.steps import Step
@@ -34,6 +35,7 @@ class Desk:
         self.equations = Equations(self.reader, self.show)
         self.could_go_further = False
         self.terms: dict[Expr, None] = {}
+        self.arguments: dict[Expr, None] = {}  # of the functions within sums, unless they vary with the index
         given = [fact.step for fact in goal.scope.facts if not fact.when]
         ranged, plain = [s for s in given if s.shows.ranges], [s for s in given if not s.shows.ranges]
         self.note(goal.link, *(relate(term, "=") for term in also))
@@ -80,6 +82,9 @@ class Desk:
             self._note(self.equations.opened(link.right), frozenset())
 
     def _note(self, node: Expr, bound: frozenset[str]) -> None:
+        if isinstance(node, Reduce):
+            uses = (part for part in exposed(node.body) if isinstance(part, Call) and part.function in (APPLY, "grad"))
+            self.arguments |= {use.args[1]: None for use in uses if not use.args[1].free & {*bound, node.over.index}}
         if node in self.terms or is_expectation(node) or isinstance(node, Reduce):
             return
         if bound.isdisjoint(node.free):

@@ -13,7 +13,8 @@ from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector, along
 from lemmacheck.prove.gram.engine.ratios import UNIT, combined
 from lemmacheck.prove.gram.instances import Instances
 from lemmacheck.prove.gram.lengths import square_of
-from lemmacheck.prove.gram.properties import ANYWHERE, Properties, applied, has
+from lemmacheck.prove.gram.properties import Properties
+from lemmacheck.prove.gram.shapes import ANYWHERE, applied, has
 from lemmacheck.prove.gram.spelling import norm, squared
 from lemmacheck.prove.steps import Step, as_truth
 from lemmacheck.prove.terms import ZERO, relate

@@ -16,8 +16,8 @@ from lemmacheck.prove.gram.instances import Tier
 from lemmacheck.prove.gram.members import Members
 from lemmacheck.prove.gram.problem import NoRoom, Problem
 from lemmacheck.prove.gram.properties import Properties
-from lemmacheck.prove.gram.reading import has_vectors
 from lemmacheck.prove.gram.sampling import Bound
+from lemmacheck.prove.gram.shapes import has_vectors
 from lemmacheck.prove.gram.shortcuts import Shortcut, peeled, promote, squaring
 from lemmacheck.prove.gram.spelling import norm, squared
 from lemmacheck.prove.kernel import Attempt, Goal

@@ -1,13 +1,15 @@
 """The laws of functions, operators and sets, and a claim's own `forall`, at the points that the claim names."""
 
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
 from enum import IntEnum
 from itertools import combinations, islice, permutations, product
 from typing import NamedTuple
 
 from lemmacheck.language.tree import APPLY, RELATIONS, Call, Element, Expr, Kind, Lambda, Name, call, number, walk
 from lemmacheck.prove.gram.members import Members
-from lemmacheck.prove.gram.properties import Properties, Values, applied
+from lemmacheck.prove.gram.properties import Properties, Values
+from lemmacheck.prove.gram.shapes import applied
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import ONE, ZERO, relate
 
@@ -70,8 +72,12 @@ class Instances:
         self.quantified = [properties.known[each] for each in properties.of("forall")]
         for x, f, *_ in (each.args for each in properties.of("minimises")):
             self.desk.note(relate(applied(f, x), "="))
-        for f in [term for term in self.desk.terms if isinstance(term, Lambda) and _is_subject(term, properties)]:
+        for f in properties.let_functions:
             self.desk.note(*(relate(applied(f, p), "=") for p in self.points(f)))
+        for f, cite in properties.sum_rules.items():
+            for step in [replace(cite("gradient", u=p), reason="the sum rule") for p in self.points(f)]:
+                self.desk.note(step.shows)
+                self.desk.equations.add(step)
         for step in [step for use in _EQUATIONS for step in self.of(use)]:
             self.desk.note(step.shows)
             self.desk.equations.add(step)
@@ -120,13 +126,16 @@ class Instances:
     def points(self, f: Expr | None) -> list[Expr]:
         """Where a function or an operator has a value that may matter. For a `let` function, that is everywhere."""
         f = None if isinstance(f, Lambda) and f.kind is Kind.FUNCTION else f
-        return self._distinct([*(term.args[1] for term in self._uses(f, APPLY, "grad")), *self._uses(f, "prox")])
+        named = [*(term.args[1] for term in self._uses(f, APPLY, "grad")), *self._uses(f, "prox")]
+        return self._distinct([*named, *(() if f else self.desk.arguments)])
 
     def sloped(self, f: Expr) -> list[Expr]:
         if f.kind is Kind.OPERATOR:
             return self.points(f)
         named = self._distinct(term.args[1] for term in self._uses(f, "grad"))
-        return [] if isinstance(f, Lambda) else self.points(f) if self._tier >= Tier.SHARP else named
+        if isinstance(f, Lambda) and f not in self.properties.sum_rules:
+            return []
+        return self.points(f) if self._tier >= Tier.SHARP else named
 
     def members(self, K: Expr) -> list[Expr]:
         if (key := self.desk.reader.value(K)) not in self._members:
@@ -187,7 +196,7 @@ class Instances:
     # Values for the variables of a law
 
     def _nothing(self, values: Values) -> Iterable[Values]:
-        return [] if isinstance(values["f"], Lambda) else [{}]
+        return [{}]
 
     def _values(self, values: Values) -> Iterable[Values]:
         return ({"v": v} for v in self.points(_subject(values)))
@@ -231,10 +240,6 @@ class Instances:
 
     def _directions(self, values: Values) -> Iterable[Values]:
         return ({"g": p.args[1], **v} for p in self._uses(values["K"], "lmo") for v in self._in_set(values))
-
-
-def _is_subject(f: Lambda, properties: Properties) -> bool:
-    return any(f in fact.children for fact in properties.known if fact not in properties.of("forall"))
 
 
 def _subject(values: Values) -> Expr:

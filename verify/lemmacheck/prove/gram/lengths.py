@@ -53,7 +53,7 @@ def distance(fact: Step) -> Step:
 def vanishing(fact: Step, desk: Desk) -> Step | None:
     """v = 0, if the fact says that a multiple of the square of its norm is at most 0."""
     reader, form = desk.reader, desk.reader.gap(fact.shows)
-    if not form or not all(len(m) == 1 and m[0][0] != NUMBER for m in form):
+    if not form or not all(len(m) == 1 and m[0][0] not in (NUMBER, *reader.deviations) for m in form):
         return None
     weight, slope, _ = along(form, first := min(form)[0][0])
     v = combined([(UNIT, {first: UNIT}), (UNIT / (2 * weight), slope)]) if weight else {}

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import APPLY, Call, Expr, Kind, Number, Range, Reduce, call
 from lemmacheck.prove.gram.equations import exposed
-from lemmacheck.prove.gram.properties import has
-from lemmacheck.prove.gram.reading import weighted
+from lemmacheck.prove.gram.shapes import has, weighted
 from lemmacheck.prove.laws import families, law
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import ONE, ZERO, relate, summed

@@ -8,7 +8,8 @@ from lemmacheck.language.tree import Element, Expr, Kind, Name, Range, call, ele
 from lemmacheck.prove.gram.engine.ratios import combined
 from lemmacheck.prove.gram.equations import congruence
 from lemmacheck.prove.gram.means import member
-from lemmacheck.prove.gram.properties import Properties, has
+from lemmacheck.prove.gram.properties import Properties
+from lemmacheck.prove.gram.shapes import has
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import instance, relate, shifted

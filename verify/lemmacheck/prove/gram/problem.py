@@ -28,7 +28,7 @@ READING, SAMPLING = 600, 10_000  # the work of making and reading one fact, and 
 _SERVE_SQUARED = ("smoothness", "lipschitz-operator")  # laws whose lengths are no reason to multiply lengths
 
 
-class NoRoom(Exception):
+class NoRoom(GiveUp):
     """No values of the constants were found within these bounds."""
 
     def __init__(self, bounds: tuple[Bound, ...]) -> None:
@@ -67,6 +67,7 @@ class Problem:
         given = (reader.gap(fact.shows) for fact in self._given if is_numeric(fact.shows))
         unmet = numbers_in([reader.gap(link)]).keys() - numbers_in(given).keys()
         closed = [node for node in (reader.numbers[k] for k in unmet) if is_closed(node) and not self.desk.sign(node)]
+        closed = [node for node in closed if is_expectation(node) or not self._instances.properties.let_functions]
         if any(map(is_expectation, closed)) or (closed and self.desk.goal.aside):
             return []
         if closed or (not self._instances.properties.known and not self.desk.calls("project")):

@@ -4,17 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
-from lemmacheck.language.statement import TRUE, Link
-from lemmacheck.language.tree import APPLY, Call, Element, Expr, Kind, Lambda, Name, call, substitute, walk
+from lemmacheck.language.statement import Link
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Lambda, Name, call, substitute, walk
+from lemmacheck.prove.gram.compounds import Cite, Compound
 from lemmacheck.prove.gram.desk import Desk
-from lemmacheck.prove.gram.engine.forms import along
+from lemmacheck.prove.gram.shapes import ANYWHERE, applied, has
 from lemmacheck.prove.gram.spelling import without_zeros
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import map_sides, relate
+from lemmacheck.prove.terms import map_sides
 from lemmacheck.trusted.replay.citing import known, unknowns
 from lemmacheck.typeset.text import text
-
-ANYWHERE = Name("'u", kind=Kind.VECTOR)
 
 _IMPLICATIONS = (
     "curvature-convex",
@@ -41,34 +40,37 @@ class Properties:
             for values in list(self.matches(law)):
                 if law != "smooth-curvature" or not self.of("convex", values["f"]):
                     self._learn(self.instance(law, values))
-        subjects = [*(each.args[1] for each in self.of("minimises")), *desk.goal.link.left.children[:1]]
-        for f in (*subjects, *(term.args[0] for term in desk.calls("prox"))):
-            if isinstance(f, Lambda) and f.kind is Kind.FUNCTION and (step := self._curvature(f)):
-                self._learn(step)
-                self._learn(self.instance("curvature-convex", {"f": f, "mu": step.shows.left.children[1]}))
+        self.sum_rules: dict[Expr, Cite] = {}
+        self.let_functions = self._let_functions()
+        for f in self.let_functions:
+            if compound := Compound.of(f, desk):
+                self._take_apart(compound)
 
-    def _curvature(self, f: Lambda) -> Step | None:
-        """Of a quadratic plus multiples of functions whose curvatures are known."""
-        reader = self.desk.reader
-        form, (u,) = dict(reader.form(f.at(ANYWHERE))), reader.vector(ANYWHERE)
-        parts = []
-        for h, fact in {fact.args[0]: fact for fact in reversed(self.of("strongly_convex"))}.items():
-            for monomial in () if isinstance(h, Lambda) else form.keys() & reader.form(applied(h, ANYWHERE)).keys():
-                parts.append({"h": h, "c": reader.written(form.pop(monomial)), "nu": fact.args[1]})
-        a, g, rest = along(form, u)
-        quadratic = {"a": reader.written(a), "g": reader.written_vector(g), "c": reader.written_form(rest)}
-        if any(ANYWHERE.name in value.free for value in quadratic.values()):
+    def _let_functions(self) -> list[Lambda]:
+        """Those of which something is given or wanted."""
+        subjects = [*self.known, self.desk.goal.link.left, *self.desk.calls("prox")]
+        found = (f for each in subjects if isinstance(each, Call) and each.function != "forall" for f in each.args)
+        return list(dict.fromkeys(f for f in found if isinstance(f, Lambda) and f.kind is Kind.FUNCTION))
+
+    def _take_apart(self, compound: Compound) -> None:
+        if step := self._curvature(compound):
+            self._learn(step)
+            self._learn(self.instance("curvature-convex", {"f": compound.whole, "mu": step.shows.left.children[1]}))
+        if self.desk.goal.link.left.kind is not Kind.TRUTH and (cite := compound.sum_rule(self.desk)):
+            self.sum_rules[compound.whole] = cite
+            self._learn(cite("differentiable"))
+
+    def _curvature(self, compound: Compound) -> Step | None:
+        if compound.functions is None or not (step := self.instance("quadratic-curvature", compound.quadratic)):
             return None
-        step = self.instance("quadratic-curvature", quadratic)
-        for part in parts:
-            if step:
-                self._learn(step)
-                so_far, mu = step.shows.left.children
-                step = self.instance("sum-curvature", {"f": so_far, "mu": mu, **part})
-        if not step:
-            return None
-        modulus = reader.written(reader.coefficient(step.shows.left.children[1]))
-        return replace(step, shows=has("strongly_convex", f, modulus), reason="curvatures add up")
+        for c, h in compound.functions:
+            self._learn(step)
+            (f, mu), moduli = step.shows.left.children, self.of("strongly_convex", h)[:1]
+            values = [{"f": f, "mu": mu, "h": h, "c": c, "nu": each.args[1]} for each in moduli]
+            if not values or not (step := self.instance("sum-curvature", values[0])):
+                return None
+        modulus = self.desk.reader.written(self.desk.reader.coefficient(step.shows.left.children[1]))
+        return replace(step, shows=has("strongly_convex", compound.whole, modulus), reason="curvatures add up")
 
     def _is_plain(self, f: Expr) -> bool:
         """A declared function is differentiable unless it is given as convex."""
@@ -144,14 +146,6 @@ def _instance(law: str, pairs: tuple[tuple[str, Expr], ...]) -> tuple[tuple[Expr
     conditions = [map_sides(link, lambda side: substitute(side, values)) for link in lemma.hypotheses[1:]]
     link = map_sides(lemma.links[0], lambda side: without_zeros(substitute(side, values)))
     return tuple(values[v.name] for v in unknowns(lemma, None) or ()), conditions, link
-
-
-def has(name: str, *args: Expr) -> Link:
-    return relate(Call(name, args, kind=Kind.TRUTH), "=", TRUE)
-
-
-def applied(f: Expr, u: Expr) -> Expr:
-    return Call(APPLY, (f, u), kind=Kind.VECTOR if f.kind is Kind.OPERATOR else Kind.REAL)
 
 
 def _short(node: Expr) -> str:

@@ -6,7 +6,7 @@ g/norm(g): it is *promoted*, and an identity ties it to the inner products.
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import lru_cache, reduce
+from functools import reduce
 from math import prod
 from typing import NamedTuple
 
@@ -21,17 +21,19 @@ from lemmacheck.language.tree import (
     Kind,
     Lambda,
     Number,
+    Range,
     Reduce,
     call,
-    map_children,
     number,
+    substitute,
     walk,
 )
 from lemmacheck.prove.gram.engine import ratios
 from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Vector, dot, minus, times
 from lemmacheck.prove.gram.engine.ratios import UNIT, Coefficient, TooLarge, combined, factors
+from lemmacheck.prove.gram.shapes import INDEX, folded, gap_of, has_vectors
 from lemmacheck.prove.gram.spelling import Atoms, norm
-from lemmacheck.prove.terms import MAX_EXPONENT, ONE, constant, is_expectation
+from lemmacheck.prove.terms import MAX_EXPONENT, constant, is_expectation, shifted, summed
 
 _SIGNS = {"+": (1, 1), "-": (1, -1), "neg": (-1,)}
 
@@ -143,11 +145,26 @@ class Reader(Atoms):
                 return self._length(self.times(self.form(a), self.form(a)), None, node)
             case Call("sqrt", (a,)) if self.form(a).keys() - {()}:
                 return self._length(self.form(a), None, node)
+            case Reduce("sum", over, Call("dot", (u, v))) if self.opened(node) is node and self._has_terms(over):
+                return self._over_a_range(over, *(substitute(each, {over.index: INDEX}) for each in (u, v)))
             case Call(_, args) if not is_expectation(node) and all(
                 a.kind.is_scalar and self.form(a).keys() <= {()} for a in args
             ):
                 return _fixed(self.coefficient(node))
         return self._atom(node, self.form, lambda key: self._unknown(key, node))  # type: ignore[no-any-return]
+
+    def _has_terms(self, over: Range) -> bool:
+        return self.sign(call("-", over.hi, over.lo)) > 0
+
+    def _over_a_range(self, over: Range, u: Expr, v: Expr) -> Form:
+        """In terms of the means and of the deviations from them, which count as vectors of their own."""
+        over, count = replace(over, index=INDEX.name), shifted(call("-", over.hi, over.lo), 1)
+        means, deviations = [call("/", summed(over, each), count) for each in (u, v)], []
+        for each, mean in zip((u, v), means, strict=True):
+            key = "deviation", self.value(over.lo), self.value(over.hi), each
+            self.deviations[k := self.vectors.number(key, call("-", each, mean))] = over
+            deviations.append({k: UNIT})
+        return combined([(self.coefficient(count), dot(*map(self.vector, means))), (UNIT, dot(*deviations))])
 
     def _unknown(self, key: Hashable, node: Expr) -> Form:
         if key in self.constants:
@@ -262,45 +279,7 @@ class Reader(Atoms):
                 pass
             case _ if not (isinstance(node, Call) and node.function in ("abs", "min", "max")) or has_vectors(node):
                 return node
-        return node if node in walk(normal := _folded(self._normal(node))) else normal
-
-
-@lru_cache(maxsize=4096)
-def gap_of(link: Link) -> Expr:
-    return call("-", link.larger, link.smaller) if link.is_inequality else call("-", link.left, link.right)
-
-
-def _folded(node: Expr) -> Expr:
-    """The normal form takes a sum out of an inner product. Here it has to be a vector."""
-    if not has_vectors(node) or is_expectation(node):
-        return node
-    node = map_children(node, _folded)
-    if isinstance(node, Reduce) and node.function == "sum":
-        weight, core = weighted(node.body)
-        if isinstance(core, Call) and core.function == "dot":
-            for u, v in (core.args, core.args[::-1]):
-                if node.over.index not in v.free:
-                    return Call("dot", (replace(node, body=u if weight == ONE else call("*", weight, u)), v))
-    return node
-
-
-def weighted(node: Expr) -> tuple[Expr, Expr]:
-    """A number, and the factor with vectors in it that it multiplies."""
-    match node:
-        case Call("*", (a, b)) if a.kind.is_scalar and (b.kind is Kind.VECTOR or not has_vectors(a)):
-            weight, core = weighted(b)
-            return a if weight == ONE else call("*", a, weight), core
-        case Call("*" | "/" as sign, (a, b)) if b.kind.is_scalar and (a.kind is Kind.VECTOR or not has_vectors(b)):
-            weight, core = weighted(a)
-            return call(sign, weight, b), core
-    return ONE, node
-
-
-def has_vectors(node: Expr) -> bool:
-    if (found := node.__dict__.get("_has_vectors")) is None:
-        found = node.kind is Kind.VECTOR or any(map(has_vectors, node.children))
-        node.__dict__["_has_vectors"] = found
-    return bool(found)
+        return node if node in walk(normal := folded(self._normal(node))) else normal
 
 
 def _fixed(value: Coefficient) -> Form:

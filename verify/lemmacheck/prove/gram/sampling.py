@@ -10,7 +10,8 @@ from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.tree import Call, Kind
 from lemmacheck.prove.gram.engine.ratios import MAX_CONSTANTS, Coefficient, constant, constants_of
 from lemmacheck.prove.gram.engine.region import Array, Region, evaluated
-from lemmacheck.prove.gram.reading import Reader, has_vectors
+from lemmacheck.prove.gram.reading import Reader
+from lemmacheck.prove.gram.shapes import has_vectors
 
 CROWD = 48
 ROUNDS = 40

@@ -7,10 +7,10 @@ from functools import reduce
 from flint import fmpq
 
 from lemmacheck.language.kinds import zero
-from lemmacheck.language.tree import Call, Expr, Kind, Number, call, map_children, number
+from lemmacheck.language.tree import Call, Expr, Kind, Number, Range, call, map_children, number
 from lemmacheck.prove.gram.engine.forms import NUMBER, Form, Unknown, Vector
 from lemmacheck.prove.gram.engine.ratios import Coefficient, Ratio, factors, terms
-from lemmacheck.prove.terms import ONE, ZERO
+from lemmacheck.prove.terms import ONE, ZERO, summed
 
 ORIGIN = zero(Kind.VECTOR)
 
@@ -38,6 +38,7 @@ class Numbered(list[Expr]):
 class Atoms:
     def __init__(self) -> None:
         self.vectors, self.numbers, self.constants = Numbered(), Numbered(), Numbered()
+        self.deviations: dict[int, Range] = {}  # vectors that vary with an index, over which their products are summed
 
     def written(self, value: Coefficient, turned: Orientation = lambda _: 1) -> Expr:
         """In factors."""
@@ -52,7 +53,10 @@ class Atoms:
 
     def _unknown_tree(self, unknown: Unknown) -> Expr:
         i, j = unknown
-        return self.numbers[j] if i == NUMBER else inner(self.vectors[i], self.vectors[j])
+        return self.numbers[j] if i == NUMBER else self.over_its_range(i, inner(self.vectors[i], self.vectors[j]))
+
+    def over_its_range(self, vector: int, product: Expr) -> Expr:
+        return summed(self.deviations[vector], product) if vector in self.deviations else product
 
     def _multiple(self, value: Coefficient, of: Expr | None, turned: Orientation) -> tuple[bool, Expr]:
         """Whether to subtract it, and the product."""

@@ -10,12 +10,12 @@ from lemmacheck.prove.gram.equations import exposed
 from lemmacheck.prove.gram.instances import Instances, Tier
 from lemmacheck.prove.gram.lengths import square_of
 from lemmacheck.prove.gram.properties import Properties
-from lemmacheck.prove.gram.reading import has_vectors, weighted
+from lemmacheck.prove.gram.shapes import has_vectors, weighted
 from lemmacheck.prove.laws import summed_up
 from lemmacheck.prove.steps import Step, for_any, multiplied
 from lemmacheck.prove.terms import ONE, ZERO, relate, term_at
 
-MAX_SUMMED = 24
+MAX_SUMMED = 48
 
 
 def summed_laws(link: Link, desk: Desk) -> Iterator[Step]:

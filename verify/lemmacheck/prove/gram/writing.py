@@ -11,7 +11,7 @@ from lemmacheck.prove.gram.engine import forms
 from lemmacheck.prove.gram.engine.forms import NUMBER, Certificate, Form, Square
 from lemmacheck.prove.gram.engine.ratios import Coefficient, Ratio, combined, constants_of, factors, place
 from lemmacheck.prove.gram.engine.region import Region
-from lemmacheck.prove.gram.reading import has_vectors
+from lemmacheck.prove.gram.shapes import has_vectors
 from lemmacheck.prove.gram.spelling import norm, squared
 from lemmacheck.prove.kernel import Reach
 from lemmacheck.prove.scope import Scope
@@ -127,11 +127,12 @@ class Writer:
             return evident(relate(ZERO, "<=", ONE))
         of = combined([(sign(square.of[min(square.of)]) or 1, square.of)])
         if min(of)[0]:
-            base = norm(reader.written_vector({k: value for (_, k), value in of.items()}, sign))
+            vector = reader.written_vector({k: value for (_, k), value in of.items()}, sign)
+            whole = reader.over_its_range(min(of)[1], squared(norm(vector)))
         else:
             form: Form = {() if axis == forms.ONE else ((NUMBER, axis[1]),): value for axis, value in of.items()}
-            base = reader.written_form(form, sign)
-        return evident(relate(ZERO, "<=", squared(base)), "what is left is a square")
+            whole = squared(reader.written_form(form, sign))
+        return evident(relate(ZERO, "<=", whole), "what is left is a square")
 
 
 def _times(fact: Step, weight: Expr) -> Step:
