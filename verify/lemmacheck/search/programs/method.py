@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _LENGTHS = (1, 2, 3, 4, 6, 8, 9, 12, 16, 24, 36, 49)  # at some of them, sqrt(T) or sqrt(T + 1) is rational
 _AT_FIRST = 0.06  # seconds for each length; they double with each round
 _AT_MOST = 8.0  # nominal seconds by which the one program of a claim at fixed parameters may exceed a counted budget
+_FOR_TIGHTNESS = 0.3  # likewise, for an input near the worst case
 _CHEAP = 18  # unknown vectors
 _PATIENCE = 9  # programs that could not be posed, or whose violation came to nothing
 _JUDGING = 100_000  # terms
@@ -66,7 +67,7 @@ class Programs:
         """Where the other methods found no allowed input, or none as tight as a program allows, add one."""
         ledger = self.hunt.ledger
         for link in filter(self.hunt.open.__contains__, self._links):
-            self._credit = 0.1 if ledger.admitted else _AT_MOST
+            self._credit = (_FOR_TIGHTNESS if ledger.admitted else _AT_MOST) - min(self.hunt.meter.left, 0)
             with suppress(NotLinear):
                 worst = self._tightest.get(link) if ledger.admitted else None
                 worst = worst or self._at_the_start(link)
