@@ -6,6 +6,7 @@ from functools import partial, reduce
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import (
+    COORDINATE,
     RELATIONS,
     Call,
     Element,
@@ -74,22 +75,46 @@ def _put(step: Step, equation: Step) -> Step:
 
 
 def _equation(term: Expr, past: Past) -> Step | None:
-    if not (is_expectation(term) or isinstance(term, Reduce) or _is_choice(term)):
-        return None
-
     def first() -> Step | None:
         past.attempt.solver.budget.charge(REWRITE_WORK)
         if isinstance(term, Reduce):
-            return _inside(term, past)
-        if _is_choice(term):
-            return _branch(term, past)
-        ways = (
-            way(term.children[0], term.children[1:], past)
-            for way in (_given, _known, _nested, _drawn, _independent, _chosen, _spread)
-        )
-        return next(filter(None, ways), None)
+            return _inside(term, past) or _gathered(term, past)
+        if not is_expectation(term):
+            return _branch(term, past) if _is_choice(term) else _by_coordinates(term, past)
+        ways = _given, _known, _nested, _drawn, _independent, _chosen, _spread
+        return next(filter(None, (way(term.children[0], term.children[1:], past) for way in ways)), None)
 
-    return None if past.attempt.solver.budget.is_spent else past.attempt.once((_equation, past.scope, term), first)
+    is_masked = head(term) == (Call, "dot") and any(head(side) == (Call, "vector") for side in term.children)
+    if past.attempt.solver.budget.is_spent or not (
+        is_expectation(term) or isinstance(term, Reduce) or _is_choice(term) or is_masked
+    ):
+        return None
+    return past.attempt.once((_equation, past.scope, term), first)
+
+
+def _further(step: Step, past: Past) -> Step | None:
+    """An equation that is worth having only if its right side becomes simpler."""
+    rest = settled(step.shows.right, past)
+    link = rest and relate(step.shows.left, "=", rest.shows.right)
+    return link and rest and Step("combine", link, (ONE, ONE), (replace(step, reason=""), rest))
+
+
+def _by_coordinates(product: Expr, past: Past) -> Step | None:
+    u, v = product.children
+    is_masked = any(map(_is_choice, walk(product)))
+    return _further(law("inner-product-by-coordinates", u=u, v=v).step, past) if is_masked else None
+
+
+def _gathered(total: Reduce, past: Past) -> Step | None:
+    vectors = [node.children[0] for node in surface(total.body) if head(node) == (Call, COORDINATE)]
+    if not vectors or any(total.over.index in u.free or u.kind is not Kind.VECTOR for u in vectors):
+        return None
+    step = law("inner-product-by-coordinates", u=vectors[0], v=vectors[-1]).step
+    return (
+        evident(relate(total, "=", step.shows.left), "", step)
+        if past.algebra.normal(step.shows.right) == total
+        else None
+    )
 
 
 def _is_choice(term: Expr) -> bool:
@@ -263,9 +288,8 @@ def _spread(body: Expr, time: Time, past: Past) -> Step | None:
             c = atoms.tree(polynomial.scaled(past.algebra.form(body), 1, ((atom, -1),)))
             id = "conditional-" * bool(time) + "mean-of-a-multiple-of-a-sum"
             step = law(id, c=c, **terms_of(total), **dict(zip("t", time, strict=False))).step
-            if further := settled(step.shows.right, past):
-                link = relate(mean(body, *time), "=", further.shows.right)
-                return Step("combine", link, (ONE, ONE), (replace(step, reason=""), further))
+            if found := _further(replace(step, shows=replace(step.shows, left=mean(body, *time))), past):
+                return found
     return None
 
 

@@ -84,7 +84,13 @@ class _Noisy(Problem):
         else:
             numbers = [a for a in reader.numbers if _is_named(a, past) and head(a) != (Call, "norm")]
         pairs = [*combinations_with_replacement(vectors, 2)]
-        pairs += ((u, v) for u in vectors if isinstance(u, Reduce) for v in reader.vectors if _is_named(v, past))
+        pairs += (
+            (u, v)
+            for u in vectors
+            if head(u) in ((Reduce, "sum"), (Call, "vector"))
+            for v in reader.vectors
+            if _is_named(v, past)
+        )
         yield from filter(None, map(self._centre, [*vectors, *numbers, *(Call("dot", pair) for pair in pairs)]))
 
     def _centre(self, term: Expr) -> Moment | None:
