@@ -66,7 +66,7 @@ def by_bounds(goal: Goal, attempt: Attempt) -> Step | None:
     simpler = settled(gap(goal.link), past)
     if simpler and not any(isinstance(node, Reduce) for node in walk(simpler.shows.right)):
         return None
-    ways = () if any(_definitions(gap(goal.link), past)) else (_with_vectors, _on_a_run, _spending)
+    ways = () if any(_definitions(gap(goal.link), past)) else (_with_vectors, _spending, _on_a_run)
     return next(filter(None, (way(goal, past) for way in ways)), None)
 
 
