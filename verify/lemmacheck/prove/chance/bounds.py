@@ -58,7 +58,7 @@ def _markov(flag: Expr, sides: Sequence[Expr], time: Time, past: Past) -> Iterat
     """A term, or its square, is at least its threshold wherever it passes it."""
     for (term, level), event in product((sides, sides[::-1]), (flag, call("-", ONE, flag))):
         if past.scope.is_fixed(level) and level.kind.is_scalar:
-            for a, b in ((level, term), (call("*", level, level), call("*", term, term))):
+            for a, b in ((level, term), (_square(level), _square(term))):
                 if step := past.attempt.show(
                     Goal(past.scope, relate(call("*", a, event), "<=", b), 2, reach=Reach.FAR)
                 ):
@@ -74,6 +74,11 @@ def _cauchy_schwarz(body: Expr, time: Time, past: Past) -> Iterator[Step]:
         pairs.append([algebra.atoms.factor(*item) for item in monomial])
     pairs += [[call("-", each, mean(each, *time)) for each in pair] for pair in pairs[1:] if not time]
     for a, b in pairs:
-        M, X, Y = (call("*" if a.kind.is_scalar else "dot", *pair) for pair in ((a, b), (a, a), (b, b)))
+        M, X, Y = call("*" if a.kind.is_scalar else "dot", a, b), _square(a), _square(b)
         id = "cauchy-schwarz-for-" + "conditional-" * bool(time) + "means"
         yield law(id, M=M, X=X, Y=Y, **dict(zip("t", time, strict=False))).step
+
+
+def _square(node: Expr) -> Expr:
+    node = node.children[0] if head(node) == (Call, "abs") else node
+    return call("*" if node.kind.is_scalar else "dot", node, node)

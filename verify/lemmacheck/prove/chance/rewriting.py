@@ -94,9 +94,9 @@ def _equation(term: Expr, past: Past) -> Step | None:
 
 def _further(step: Step, past: Past) -> Step | None:
     """An equation that is worth having only if its right side becomes simpler."""
-    rest = settled(step.shows.right, past)
-    link = rest and relate(step.shows.left, "=", rest.shows.right)
-    return link and rest and Step("combine", link, (ONE, ONE), (replace(step, reason=""), rest))
+    if not (rest := settled(step.shows.right, past)):
+        return None
+    return Step("combine", relate(step.shows.left, "=", rest.shows.right), (ONE, ONE), (replace(step, reason=""), rest))
 
 
 def _by_coordinates(product: Expr, past: Past) -> Step | None:
