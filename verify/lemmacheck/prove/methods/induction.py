@@ -26,7 +26,7 @@ def whole_run(goal: Goal, attempt: Attempt) -> Step | None:
     if goal.aside or not goal.scope.statement.has_vectors or goal.link.ranges:
         return None
     sequences = {left.sequence for left, _ in recurrences(goal.scope) if left.kind is Kind.VECTOR}
-    if sequences.isdisjoint(goal.link.free) or not goal.scope.statement.horizon:
+    if sequences.isdisjoint(goal.link.free):
         return None
     is_whole = any(length not in goal.scope.indices for length in _lengths(goal.link))
     return induction(replace(goal, reach=Reach.FAR), attempt) if is_whole else None
@@ -41,18 +41,18 @@ def _proofs(length: Name, over: Range, goal: Goal, attempt: Attempt) -> Iterator
     link, run = goal.link, Run(goal.link, length, over, goal.scope, attempt)
     every = replace(map_sides(link, lambda side: moved(side, length, run.k, attempt)), ranges=(over,))
 
-    def plain() -> Step | None:
-        step = _last_case(every, goal, attempt, may_assume=True)
+    def plain(may_assume: bool) -> Step | None:
+        step = _last_case(every, goal, attempt, may_assume)
         return step and replace(step, shows=link)
 
     may_strengthen = link.is_inequality and is_numeric(link) and not goal.aside and not goal.scope.statement.setting
-    is_first = not may_strengthen or not goal.scope.statement.has_vectors or run.is_geometric
-    yield plain() if is_first else None
+    needs_more = may_strengthen and (run.is_bounded or (goal.scope.statement.has_vectors and run.of_the_start))
+    yield plain(not needs_more) if not needs_more or run.is_geometric else None
     starts = ((each, _start(each[0], run)) for each in run.invariants()) if may_strengthen else ()
     for (invariant, potential), late in islice(((each, n) for each, n in starts if n is not None), MAX_INVARIANTS):
         step = _by_invariant(invariant, late, run, goal)
         yield step and told(step, f"with the potential {text(potential)}", "a potential")
-    yield plain() if not (is_first or run.is_tuned) else None
+    yield plain(True) if needs_more and not run.is_tuned else None
 
 
 def _start(invariant: Link, run: Run) -> int | None:
@@ -104,7 +104,7 @@ def _last_case(every: Link, goal: Goal, attempt: Attempt, may_assume: bool) -> S
 def _prefixes(goal: Goal, attempt: Attempt) -> Iterator[tuple[Name, Range]]:
     """Each length in the goal, and the range from its least value up to it."""
     link, scope = goal.link, goal.scope
-    if link.ranges or {INDUCTION, "termwise", "cases", "pathwise"} & {*goal.after}:
+    if link.ranges or {INDUCTION, "termwise", "cases", "squares"} & {*goal.after}:
         return
     if not goal.reach and not _is_asked_of_a_run(goal):
         return

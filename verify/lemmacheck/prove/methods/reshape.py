@@ -1,10 +1,9 @@
 """Goals put into a simpler form that implies them."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Lambda, Reduce, call, number, walk
+from lemmacheck.language.tree import Call, Expr, Reduce, call, number, walk
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import exact
 from lemmacheck.prove.algebra.polynomial import Polynomial
@@ -12,8 +11,9 @@ from lemmacheck.prove.algebra.signs import NON_NEGATIVE, POSITIVE
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.laws import law, terms_of
+from lemmacheck.prove.sequences.recurrences import Unfolding
 from lemmacheck.prove.steps import Step, evident, multiplied, rewritten, told, turned
-from lemmacheck.prove.terms import ONE, ZERO, head, map_sides, relate, shifted, surface, term_at
+from lemmacheck.prove.terms import ONE, ZERO, head, map_sides, relate, shifted, surface
 
 MAX_POWER = 8
 
@@ -64,10 +64,14 @@ def squared_sums(goal: Goal, attempt: Attempt) -> Step | None:
 def factors_outside(goal: Goal, attempt: Attempt) -> Step | None:
     """The 1/T of a mean leaves its sum, so that a longer sum has the same terms."""
     link, equations = goal.link, list[Step]()
-    for node in surface(link.left, link.right) if not (link.ranges or goal.scope.statement.setting) else ():
+    for node in walk(link.left, link.right) if not (link.ranges or goal.scope.statement.setting) else ():
         match node:
             case Reduce("sum", over, Call("*", (c, term))) if over.hi.free & c.free and over.index not in c.free:
-                if term.kind.is_scalar and defined(goal.scope, relate(c, "=", c), attempt):
+                if (
+                    term.kind.is_scalar
+                    and node.free <= goal.scope.names
+                    and defined(goal.scope, relate(c, "=", c), attempt)
+                ):
                     moved = turned(law("factor-in-a-sum", c=c, **terms_of(replace(node, body=term))).step)
                     equations.append(replace(moved, shows=replace(moved.shows, left=node)))
     simpler, back = rewritten(link, *equations)
@@ -152,28 +156,10 @@ def last_terms(goal: Goal, attempt: Attempt) -> Step | None:
     ends = {normal(node.over.hi) for node in sums}
     for end in dict.fromkeys(normal(node.over.hi) for node in sums) if not link.ranges else ():
         if normal(shifted(end, -1)) in ends and "last terms" not in goal.after:
-            shorter, back = peeled(link, end, goal, attempt)
+            shorter, back = Unfolding(attempt, goal.scope, None, ends=(end,)).of(link)
             proof = attempt.show(goal.then(shorter, by="last terms"))
             return proof and told(back(proof), "write out the last term of each sum")
     return None
-
-
-def peeled(link: Link, end: Expr, goal: Goal, attempt: Attempt) -> tuple[Link, Callable[[Step], Step]]:
-    """With the last term of each sum and product up to `end` written out, where there plainly is such a term."""
-    algebra = attempt.algebra
-
-    def splits(node: Expr) -> Iterator[Step]:
-        if not isinstance(node, Reduce):
-            yield from (step for child in node.children if not isinstance(child, Lambda) for step in splits(child))
-            return
-        has_term = algebra.truth(relate(node.over.lo, "<=", node.over.hi), goal.scope.on_every_run)
-        if node.function in ("sum", "prod") and algebra.normal(node.over.hi) == end and has_term:
-            shorter = replace(node, over=replace(node.over, hi=algebra.normal(shifted(end, -1))))
-            whole = call("+" if node.function == "sum" else "*", shorter, last := term_at(node, end))
-            yield Step("split", relate(node, "=", whole), (node, shorter.over.hi))
-            yield from splits(last)
-
-    return rewritten(link, *splits(link.left), *splits(link.right))
 
 
 def _sides(difference: Polynomial, attempt: Attempt) -> tuple[Expr, Expr]:

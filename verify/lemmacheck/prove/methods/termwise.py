@@ -9,7 +9,7 @@ from lemmacheck.language.tree import Call, Expr, Kind, Name, Range, Reduce, call
 from lemmacheck.prove.algebra.signs import POSITIVE
 from lemmacheck.prove.deciding import follows
 from lemmacheck.prove.kernel import Attempt, Goal
-from lemmacheck.prove.laws import law, summed_up, terms_of
+from lemmacheck.prove.laws import families, law, summed_up, terms_of
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import (
     ONE,
@@ -61,6 +61,24 @@ def termwise(goal: Goal, attempt: Attempt) -> Step | None:
             steps += (replace(fact.step, reason="") for fact in moved)
             return follows(attempt.algebra, link, steps, "term by term", "term by term")
     return None
+
+
+def strictly(goal: Goal, attempt: Attempt) -> Step | None:
+    """A sum that has terms, each above the like term of the other side."""
+    link = goal.link
+    if link.ranges or link.relation not in ("<", ">", "!=") or goal.scope.statement.setting:
+        return None
+    (below, rest), (above, other) = map(_split, (link.right, link.left) if link.relation != "<" else link.expressions)
+    overs = [node.over for _, node in (*below, *above)]
+    if not overs or len({(over.lo, over.hi) for over in overs}) > 1 or not rest == other == ZERO:
+        return None
+    index = Name(fresh("k", goal.scope.names | link.free), kind=Kind.INT)
+    over, a, b = replace(overs[0], index=index.name), _terms(below, index), _terms(above, index)
+    needed = relate(over.lo, "<=", over.hi), Link((over,), a, "<", b)
+    if not (proofs := attempt.show_all(goal.then(part, by="termwise") for part in needed)):
+        return None
+    step = law("sums-compare-strictly", *proofs, **families(over, a=a, b=b)).step
+    return follows(attempt.algebra, link, [step], method="term by term")
 
 
 def _may_share(share: Expr, goal: Goal) -> bool:

@@ -4,27 +4,45 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Element, Expr, Kind, Name, Reduce, call, fresh, walk
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Reduce, call, fresh, walk
 from lemmacheck.prove.gram.means import jensen
 from lemmacheck.prove.kernel import Attempt, Goal
 from lemmacheck.prove.laws import averaged, law, summed_up, terms_of
 from lemmacheck.prove.sequences.quantities import Quantities, times
 from lemmacheck.prove.sequences.recurrences import instance_for, recurrences
 from lemmacheck.prove.sequences.stepping import INDUCTION
-from lemmacheck.prove.steps import Step, for_any, multiplied, replaced
-from lemmacheck.prove.terms import ONE, ZERO, gap, is_expectation, map_sides, relate, shifted, summed, surface, term_at
+from lemmacheck.prove.steps import Step, for_any, multiplied, replaced, supposing
+from lemmacheck.prove.terms import (
+    ONE,
+    ZERO,
+    constant,
+    gap,
+    head,
+    is_expectation,
+    map_sides,
+    relate,
+    shifted,
+    summed,
+    surface,
+    term_at,
+)
 
 BOUNDED = "bounded"
 
 
 def by_a_bound(goal: Goal, attempt: Attempt) -> Step | None:
     link = goal.link
-    if link.ranges or goal.aside or not link.is_inequality or {BOUNDED, INDUCTION} & {*goal.after}:
+    if link.ranges or goal.aside or not link.is_inequality or goal.after[-1:] == (BOUNDED,):
         return None
-    if goal.scope.statement.setting or not (goal.reach or any(recurrences(goal.scope))):
+    if (
+        goal.scope.statement.setting
+        or not (goal.reach or any(recurrences(goal.scope)))
+        or goal.after.count(BOUNDED) > 1
+    ):
         return None
     for term in surface(link.smaller):
-        for bound in _bounds(term, goal, attempt) if term.children else ():
+        bounds = _unprojected(term, goal, attempt) if INDUCTION in goal.after else _bounds(term, goal, attempt)
+        for bound in bounds:
             weight = Quantities(goal.scope, attempt).simplest(
                 attempt.algebra.normal(call("-", *(replaced(gap(link), term, value) for value in (ZERO, ONE))))
             )
@@ -39,21 +57,22 @@ def by_a_bound(goal: Goal, attempt: Attempt) -> Step | None:
 
 
 def without_divisor(goal: Goal, attempt: Attempt) -> Step | None:
-    """Multiply through by a sum of weights that divides every term."""
+    """Multiply through by a sum of weights: in a bound on a run, or where a ratio is compared with what has no sum."""
     link = goal.link
-    if link.ranges or goal.aside or not link.is_inequality or not any(recurrences(goal.scope)):
+    if link.ranges or goal.aside or not link.is_inequality or goal.scope.statement.setting or INDUCTION in goal.after:
         return None
-    if not any(isinstance(node, Reduce) for node in surface(link.larger)):
+    ratios = [side for side in link.expressions if any(isinstance(node, Reduce) for node in surface(side))]
+    if not ratios or not (any(recurrences(goal.scope)) or (goal.reach and len(ratios) == 1)):
         return None
     quantities = Quantities(goal.scope, attempt)
-    for total in (q for product in quantities.of(link.larger) for q, k in product if k == -1 and isinstance(q, Reduce)):
+    for total in (q for product in quantities.of_gap(link) for q, k in product if k == -1 and isinstance(q, Reduce)):
         sides = (quantities.of(side) for side in (link.smaller, link.larger))
         smaller, larger = (
             quantities.written({times(p, frozenset([(total, 1)])): c for p, c in s.items()}) for s in sides
         )
-        if attempt.show(goal.beside(relate(total, ">"))):
+        if sign := attempt.show(goal.beside(relate(total, ">"))):
             step = attempt.show(goal.then(relate(smaller, link.relation.replace(">", "<"), larger)))
-            return step and multiplied(link, call("/", ONE, total), step, "multiply by the sum of the weights")
+            return step and supposing(multiplied(link, call("/", ONE, total), step, "multiply by the sum"), sign)
     return None
 
 
@@ -70,6 +89,16 @@ def _bounds(term: Expr, goal: Goal, attempt: Attempt) -> Iterator[Step]:
         yield from _means(term, goal, attempt)
     elif isinstance(term, Element):
         yield from _given(term, goal, attempt)
+
+
+def _unprojected(term: Expr, goal: Goal, attempt: Attempt) -> Iterator[Step]:
+    """Under a mean, the noise of a step can be averaged out only once the projection has gone."""
+    for node in surface(*term.children) if is_expectation(term) and len(term.children) == 1 else ():
+        if head(node) == (Call, "project"):
+            link = relate(term.children[0], "<=", replaced(term.children[0], node, node.children[1]))
+            if head(link.left) == (Call, "^") and (step := attempt.show(goal.beside(link, goal.scope.on_every_run))):
+                yield averaged(step)
+            return
 
 
 def _means(least: Reduce, goal: Goal, attempt: Attempt) -> Iterator[Step]:
@@ -92,10 +121,19 @@ def _means(least: Reduce, goal: Goal, attempt: Attempt) -> Iterator[Step]:
 
 
 def _given(element: Element, goal: Goal, attempt: Attempt) -> Iterator[Step]:
-    """A bound by a sum of earlier elements, as in Gronwall's lemma. An induction must then be about that sum."""
+    """A bound on it or its square by a sum of elements, as in Gronwall's lemma. An induction must be about that sum."""
     for link, fact in goal.scope.links.items():
-        left, has_sum = link.smaller, any(isinstance(node, Reduce) for node in walk(link.larger))
-        if link.is_inequality and isinstance(left, Element) and left.sequence == element.sequence and has_sum:
+        is_square = head(link.smaller) == (Call, "^") and constant(link.smaller.children[1]) == 2
+        left, has_sum = (
+            link.smaller.children[0] if is_square else link.smaller,
+            any(isinstance(node, Reduce) for node in walk(link.larger)),
+        )
+        if (
+            link.relation in ("<=", ">=")
+            and isinstance(left, Element)
+            and left.sequence == element.sequence
+            and has_sum
+        ):
             step, conditions = instance_for(element, left, fact, attempt) or (None, [])
             if step and all(attempt.algebra.truth(each, goal.scope) for each in conditions):
-                yield step
+                yield law("squares", step, a=element, b=call("sqrt", step.shows.larger)).step if is_square else step

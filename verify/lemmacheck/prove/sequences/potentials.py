@@ -35,22 +35,34 @@ class Run:
     def invariants(self) -> Iterator[tuple[Link, Expr]]:
         """Relations at `k`, each with its potential. At the length, each is meant to imply the inequality."""
         smaller, larger = self._now(self.link.smaller), self._now(self.link.larger)
-        for potential in (*self._from_the_bound(), *self._from_step_sizes()):
+        for potential in self.of_the_start:
             if self.is_tuned:
                 yield from self._shared_out(potential)
                 continue
-            yield relate(call("+", smaller, now := self._now(potential)), "<=", larger), now
             if self.is_geometric:
-                yield relate(now := self._at(potential, ZERO), "<=", larger), now
-            elif share := self._share(potential):
+                yield relate(start := self._at(potential, ZERO), "<=", larger), start
+            yield relate(call("+", smaller, now := self._now(potential)), "<=", larger), now
+            if not self.is_geometric and (share := self._share(potential)):
                 yield relate(call("+", call("*", share, smaller), now), "<=", larger), now
-        guesses = chain(self._from_differences(), self._from_primitives(), self._from_last_terms())
-        for potential in guesses if not self.is_tuned else ():
+        guesses = chain(
+            self._from_differences(), self._from_primitives(), self._from_the_other_sum(), self._from_last_terms()
+        )
+        for potential in map(self._like_the_claim, guesses) if not self.is_tuned else ():
             yield relate(call("+", smaller, potential), "<=", larger), potential
+
+    @cached_property
+    def of_the_start(self) -> list[Expr]:
+        """The potentials that the first point suggests. They still speak of the length, where the bound does."""
+        return list(map(self._like_the_claim, dict.fromkeys(list(self._from_the_bound()) or self._from_step_sizes())))
 
     @cached_property
     def is_geometric(self) -> bool:
         return any(map(self._quantities.grows, surface(self.link.larger)))
+
+    @cached_property
+    def is_bounded(self) -> bool:
+        """A sum grows, and its bound does not."""
+        return bool(self._sums) and self.length.name not in self.link.larger.free
 
     @cached_property
     def is_tuned(self) -> bool:
@@ -81,6 +93,12 @@ class Run:
 
     def _now(self, node: Expr) -> Expr:
         return self._at(node, self.k)
+
+    def _like_the_claim(self, potential: Expr) -> Expr:
+        """In a claim about means, its mean."""
+        if self.scope.is_fixed(potential) or not self.scope.is_fixed(*self.link.expressions):
+            return potential
+        return self._quantities.written(self._quantities.of(Call("E", (potential,))))
 
     def _share(self, potential: Expr) -> Expr | None:
         """A bound such as C/(T + 4) owes its 4 to the end, and the steps give only k/(k + 4) of what it bounds."""
@@ -157,7 +175,7 @@ class Run:
 
     def _from_step_sizes(self) -> Iterator[Expr]:
         """The squared distance to a point of the claim, over twice the step size."""
-        if not self._sums or any(self._from_the_bound()):
+        if not self._sums:
             return
         weight, names = self._sums[0][1], surface(term_at(self._sums[0][0], self.k), self.link.smaller)
         targets = [
@@ -207,7 +225,7 @@ class Run:
 
     def _from_primitives(self) -> Iterator[Expr]:
         """What the rest of the sum would come to: exactly, or as an integral in the index or in a running total."""
-        for total, weight in self._sums[: self.length.name not in self.link.larger.free]:
+        for total, weight in self._sums[: self.is_bounded]:
             term, x = self._now(call("*", weight, term_at(total, total.over.hi))), Name("'x")
             for variable, gain in self._running(term):
                 f = self._quantities.simplest(call("/", replaced(term, variable, x), gain))
@@ -241,7 +259,14 @@ class Run:
                 tight = self._quantities.simplest(call("/", spare, moved(shape, self.k, self.over.lo, self.attempt)))
                 plain = [tight] * self._quantities.is_coefficient(tight)
                 for c in (*plain, *self._memories(), TWO, ONE, number(Fraction(1, 2))):
-                    yield call("*", c, shape)
+                    yield self._quantities.written(self._quantities.of(call("*", c, shape)))
+
+    def _from_the_other_sum(self) -> Iterator[Expr]:
+        """Where a term speaks of two neighbours, half of the last term of the bound is kept for the next."""
+        terms = ((alone(product), c) for product, c in self._quantities.of(self.link.larger).items() if self._sums)
+        for total, c in terms:
+            if isinstance(total, Reduce) and total.over.hi != self._sums[0][0].over.hi:
+                yield self._now(call("/", call("*", c, term_at(total, total.over.hi)), TWO))
 
     def _memories(self) -> Iterator[Expr]:
         """r + r^2 + ..., where a recurrence keeps r times the element before."""

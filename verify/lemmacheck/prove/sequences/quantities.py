@@ -6,6 +6,7 @@ Unlike a normal form it leaves each quantity as it stands, so that what is built
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import reduce
 from math import prod
 
@@ -95,10 +96,21 @@ class Quantities:
                     second = [(self._single(b), ONE)]
                 way = 1 if op == "*" else -1
                 yield from ((times(p, q, way), call(op, c, d)) for p, c in first for q, d in second)
+            case Call("E", (a,)) if a.kind.is_scalar:
+                yield from ((self._mean(product), c) for product, c in self._terms(a))
             case Call("^", (a, b)) if constant(b) == 1:
                 yield from self._terms(a)
             case _:
                 yield self._single(node), ONE
+
+    def _mean(self, product: Product) -> Product:
+        total = alone(product)
+        if isinstance(total, Reduce) and total.function == "sum":
+            return self._single(replace(total, body=self.averaged(total.body)))
+        return product if self._scope.is_fixed(whole := spelled(product)) else self._single(self.averaged(whole))
+
+    def averaged(self, node: Expr) -> Expr:
+        return node if self._scope.is_fixed(node) else Call("E", (node,))
 
     def _single(self, node: Expr) -> Product:
         return frozenset([(self._spellings.setdefault(self._algebra.normal(node), node), 1)])

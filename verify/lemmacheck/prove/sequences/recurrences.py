@@ -103,6 +103,10 @@ class Unfolding:
                 return evident(relate(term, "=", tidy(term_at(term, over.hi), self.attempt)))
             case Reduce("sum" | "prod", over) if any(offset(over.hi, end, self.attempt) == 0 for end in self.ends):
                 return self._last_term(term)
+            case Call("factorial", (n,)) if self.index and offset(n, self.index, self.attempt) is not None:
+                before = tidy(shifted(n, -1), self.attempt)
+                step = replace(law("factorial-step", n=before).step, reason="")
+                return replace(step, shows=relate(term, "=", call("*", n, call("factorial", before))))
             case Call("^", (a, p)) if self.index and self.index.name in p.free - a.free and a.kind.is_scalar:
                 return self._last_factor(a, p, moved(p, self.index, shifted(self.index, -1), self.attempt))
         return None

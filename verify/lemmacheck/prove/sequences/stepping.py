@@ -21,7 +21,7 @@ FAR_OFF = (9, 14, 40)  # where a step is tried, if it is about the index alone
 
 def along(link: Link, goal: Goal, attempt: Attempt, may_assume: bool = True) -> Step | None:
     """Unless it `may_assume` the case before, the step must be that case times a multiple, plus something true."""
-    induction = _Induction(link, goal, attempt)
+    induction = attempt.once((along, link, goal), lambda: _Induction(link, goal, attempt))
     step = induction.by_a_multiple() if is_numeric(link) and link.relation != "!=" else None
     return step or (induction.by_assuming() if may_assume else None)
 
