@@ -1,6 +1,10 @@
+import re
+
 import pytest
 
 from lemmacheck.language.claim import Context, Draft, check
+from lemmacheck.prove.proof import Proof
+from lemmacheck.prove.prover import prove
 from lemmacheck.settings.catalogue import VOCABULARIES
 
 PLAIN = {
@@ -20,3 +24,18 @@ def stated():
         return check(draft, VOCABULARIES).statement
 
     return build
+
+
+@pytest.fixture(scope="session")
+def is_provable(stated):
+    """Of a line about x, y, v[1..n], A, B and f. Its hypotheses and definitions are parted by `; `."""
+    kinds = {"n": "int", "x": "vector", "y": "vector", "v": "vector[1..n]", "A": "matrix", "B": "matrix"}
+    kinds |= {"f": "function", **dict.fromkeys(("a", "b", "L"), "real")}
+
+    def attempt(*texts, c="c"):
+        given, let, (show,) = (re.sub(r"\bc\b", c, text).split("; ") if text else [] for text in texts)
+        names = set(re.findall(r"\w+", " ".join(texts)))
+        statement = stated(show, given, let, {name: kind for name, kind in kinds.items() if name in names})
+        return all(isinstance(each, Proof) for each in prove(statement, statement.links))
+
+    return attempt

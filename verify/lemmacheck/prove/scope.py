@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from lemmacheck.language.statement import Link, Statement
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, fresh, walk
+from lemmacheck.language.statement import DIM, Link, Statement
+from lemmacheck.language.tree import COORDINATE, Call, Element, Expr, Kind, Name, Range, fresh, walk
 from lemmacheck.prove.steps import Step, evident
 from lemmacheck.prove.terms import (
     MIRRORED,
+    ONE,
+    WEAKENED,
     ZERO,
     constant,
     has_expectation,
@@ -116,14 +119,18 @@ class Scope:
         )
 
     def signs_of_sequences(self) -> Iterator[tuple[str, str]]:
-        """Sequences whose elements all stand in one relation to 0."""
+        """Sequences whose elements all stand in one relation to 0, and vectors whose coordinates do."""
+        said: dict[tuple[str, str], set[tuple[Expr, Expr]]] = defaultdict(set)
         for link in filter(is_numeric, self.links):
             for side in (link, replace(relate(link.right, MIRRORED[link.relation], link.left), ranges=link.ranges)):
-                if (sequence := self._sequence(side)) and (bound := constant(side.right)) is not None:
-                    if bound == 0:
-                        yield sequence, side.relation
-                    elif side.relation in ((">", ">=", "=") if bound > 0 else ("<", "<=", "=")):
-                        yield sequence, ">" if bound > 0 else "<"
+                if (subject := _subject(side)) and (bound := constant(side.right)) is not None:
+                    is_strict = side.relation in ((">", ">=", "=") if bound > 0 else ("<", "<=", "="))
+                    relation = side.relation if bound == 0 else (">" if bound > 0 else "<") * is_strict
+                    for each in {relation, WEAKENED.get(relation, "")} - {""}:
+                        said[subject[0], each].update(subject[1])
+        for (name, relation), places in sorted(said.items(), key=lambda item: item[0]):
+            if places >= {(own.lo, own.hi) for own in self.elements if own.index == name}:
+                yield name, relation
 
     def definitions(self, more: Iterable[Fact] = ()) -> dict[str, Fact]:
         """Equations that give a variable, or all of a sequence, in other terms and without a circle."""
@@ -156,6 +163,16 @@ class Scope:
         sure = self.before_chance and self.before_chance._with(new)
         indices = (*self.indices, new) if new.kind is Kind.INT else self.indices
         return replace(self, leaves={**self.leaves, new.name: new}, indices=indices, before_chance=sure)
+
+
+def _subject(link: Link) -> tuple[str, list[tuple[Expr, Expr]]] | None:
+    """The sequence or vector of whose every element or coordinate the left side speaks; and the ends of its range."""
+    match link.ranges, link.left:
+        case (*ranges, over), Call(function, (u, Name(j))) if function == COORDINATE and over == Range(j, ONE, DIM):
+            return (u.name, []) if isinstance(u, Name) and not ranges else _subject(Link(tuple(ranges), u, "=", u))
+        case (over,), Element(sequence, Name(index)) if index == over.index:
+            return sequence, [(over.lo, over.hi)]
+    return None
 
 
 def as_equation(link: Link) -> Link:

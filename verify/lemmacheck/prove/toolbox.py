@@ -1,5 +1,6 @@
 """Every method and rule that the prover uses. Methods are tried in this order, so the cheap ones come first."""
 
+from lemmacheck.prove import objects
 from lemmacheck.prove.analysis import method as analysis
 from lemmacheck.prove.analysis import totals
 from lemmacheck.prove.chance import runs
@@ -28,6 +29,7 @@ TOOLBOX = Toolbox(
         runs.exactly,
         gram.jensen,
         arithmetic.indices,
+        objects.coordinates,
         reshape.factors_outside,
         bounds.by_a_bound,
         bounds.without_divisor,
@@ -67,6 +69,7 @@ TOOLBOX = Toolbox(
         logic.arbitrary_index,
         logic.evident,
         runs.exactly,
+        objects.coordinates,
         gram.inner_products,
         induction.induction,
     ),

@@ -32,6 +32,7 @@ from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import ORIGIN, Atoms
 from lemmacheck.prove.algebra.polynomial import Monomial, Polynomial, Rational, TooLarge, single
 from lemmacheck.prove.algebra.powers import Powers, is_modest
+from lemmacheck.prove.algebra.products import PLAIN, Products, Reading
 from lemmacheck.prove.algebra.signs import (
     NON_NEGATIVE,
     POSITIVE,
@@ -64,12 +65,13 @@ from lemmacheck.prove.terms import (
 class Algebra:
     """Normal forms that are valid in one scope, on every run, and in all parts of that scope."""
 
-    def __init__(self, scope: Scope, equations: Iterable[Fact] = ()) -> None:
+    def __init__(self, scope: Scope, equations: Iterable[Fact] = (), reading: Reading = PLAIN) -> None:
         self._scope = scope = scope.on_every_run
         self.atoms = Atoms()
         weak = weakref.proxy(self)  # a circle would leave all the forms to the garbage collector
         self.signs = Signs(self.atoms, lambda node: weak.form(node))
         self._powers = Powers(self.atoms, self.signs)
+        self.products = Products(self.atoms, lambda node: weak.form(node), reading)
         self._forms: dict[Expr, Polynomial] = {}
         self._expanded: dict[Expr, Polynomial] = {}
         self._normals: dict[Expr, Expr] = {}
@@ -96,7 +98,7 @@ class Algebra:
 
     def normal(self, node: Expr) -> Expr:
         if (found := self._normals.get(node)) is None:
-            found = self._normals[node] = self.atoms.tree(self.form(node), node.kind.is_scalar)
+            found = self._normals[node] = self.products.normal(node)
         return found
 
     def difference(self, link: Link) -> Polynomial:
@@ -153,12 +155,10 @@ class Algebra:
                 return part(substitute(as_equation(definition.link).right, dict(at)))
             case Call("0 vector" | "0 matrix"):
                 return {}
-            case Call("*" | "^" | "sqrt", (a, *rest)) if a.kind is Kind.MATRIX and not (
-                node.function == "*" and rest[0].kind.is_scalar
-            ):
-                pass
+            case Call() if (found := self.products.form(node)) is not None:
+                return found
             case Call("norm", (a, *order)) if order or a.kind is Kind.MATRIX:
-                pass
+                return powers.absolute(self.form(a), "norm", *map(self._argument, order))
             case Call("norm", (a,)) if not self._scope.statement.setting:
                 return powers.power(self.form(Call("dot", (a, a))), mpq(1, 2))
             case Call("+", args):
@@ -215,7 +215,10 @@ class Algebra:
 
     def _argument(self, node: Expr) -> Expr:
         """A point stays as it is written, unless its normal form is a point too."""
-        if not (node.kind.is_scalar or node.kind.fits(Kind.VECTOR)) or head(node) in ((Call, ","), (Call, "inf")):
+        if not (node.kind.is_scalar or node.kind.fits(Kind.VECTOR) or node.kind is Kind.MATRIX) or head(node) in (
+            (Call, ","),
+            (Call, "inf"),
+        ):
             return map_children(node, self._argument) if head(node) == (Call, ",") else node
         normal = self.normal(node)
         return normal if node.kind.is_scalar or normal.kind.fits(node.kind) else node

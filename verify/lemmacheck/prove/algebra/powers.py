@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gmpy2 import mpq
 
-from lemmacheck.language.tree import Call, call
+from lemmacheck.language.tree import Call, Expr, call
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import Atoms
 from lemmacheck.prove.algebra.polynomial import Monomial, Polynomial, Rational, TooLarge, raised, single
@@ -66,7 +66,7 @@ class Powers:
             factors.append(single(self.atoms.of(call("exp", argument)), power))
         return polynomial.product(*factors)
 
-    def absolute(self, p: Polynomial, function: str = "abs") -> Polynomial:
+    def absolute(self, p: Polynomial, function: str = "abs", *order: Expr) -> Polynomial:
         """The absolute value of a number, or a norm of a vector."""
         if not p or (function == "abs" and self.signs.of(p) <= NON_NEGATIVE):
             return p
@@ -78,7 +78,7 @@ class Powers:
             return {}
         rest = polynomial.scaled(rest, 1 if rest[min(rest)] > 0 else -1)
         argument = self.atoms.tree(rest)
-        atom = self.atoms.of(call("abs", argument) if function == "abs" else Call(function, (argument,)))
+        atom = self.atoms.of(call("abs", argument) if function == "abs" else Call(function, (argument, *order)))
         return polynomial.scaled(single(atom), size, outside)
 
     def _packed(self, p: Polynomial) -> Polynomial:

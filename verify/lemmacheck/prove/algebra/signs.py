@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache, reduce
 from itertools import product
 
-from lemmacheck.language.tree import Call, Element, Expr, Kind, Reduce
+from lemmacheck.language.tree import COORDINATE, Call, Element, Expr, Kind, Name, Reduce
 from lemmacheck.prove.algebra import polynomial
 from lemmacheck.prove.algebra.atoms import Atoms
 from lemmacheck.prove.algebra.polynomial import Monomial, Polynomial, Rational
@@ -126,6 +126,8 @@ class Signs:
                 return ANY
             case Element(sequence):
                 return self.sequences.get(sequence, ANY)
+            case Call(function, (Name(name) | Element(name), _)) if function == COORDINATE:
+                return self.sequences.get(name, ANY)
             case Call("exp" | "pi" | "factorial"):
                 return POSITIVE
             case Call("abs" | "norm" | "dual" | "binomial"):

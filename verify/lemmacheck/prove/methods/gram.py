@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lemmacheck.language.tree import APPLY, Call, Expr, Kind, Reduce, call, walk
+from lemmacheck.language.tree import APPLY, COORDINATE, Call, Expr, Kind, Reduce, call, walk
 from lemmacheck.prove.gram import IMPLIED
 from lemmacheck.prove.kernel import Attempt, Goal, Site
 from lemmacheck.prove.scope import Fact
 from lemmacheck.prove.steps import Step, replaced
-from lemmacheck.prove.terms import FALSE, ONE, ZERO, map_sides, relate, surface
+from lemmacheck.prove.terms import FALSE, ONE, ZERO, head, map_sides, relate, surface
 
 MAX_ASIDE = 3
 
@@ -18,6 +18,8 @@ def inner_products(goal: Goal, attempt: Attempt) -> Step | None:
     if not _applies(goal) or link.left.kind is Kind.MATRIX or goal.aside > MAX_ASIDE:
         return None
     if link != FALSE and all(node.kind.is_scalar for node in walk(link.left, link.right)):
+        return None
+    if goal.after == (Goal.ASKED,) and head(link.left) == (Call, COORDINATE):  # a guess at the sign of a recurrence
         return None
     from lemmacheck.prove.gram.goals import prove
 

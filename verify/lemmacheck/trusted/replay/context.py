@@ -10,7 +10,7 @@ from functools import partial
 from lemmacheck.language.names import Names
 from lemmacheck.language.scope import Sequence
 from lemmacheck.language.statement import Piece, Stage, Statement, Variable
-from lemmacheck.language.tree import Kind, Name, Range
+from lemmacheck.language.tree import COORDINATE, Kind, Name, Range
 from lemmacheck.settings import catalogue
 from lemmacheck.trusted.replay.chance import Chance
 from lemmacheck.trusted.replay.normal import Ring
@@ -138,8 +138,7 @@ def _stage(stage: Stage, scope: Scope, meet: Meet) -> Scope:
     """
     require(scope.wider is None, "a definition must have a value on every run")
     meet(_layout(stage, scope))
-    recurring = (p for p in stage if p.body.kind.is_scalar and any(p.sequence in other.free for other in stage))
-    signs = {piece.sequence: ["<", "<="] for piece in recurring}
+    signs = {piece.sequence: ["<", "<="] for piece in stage if _is_worth_a_sign(piece, stage, scope.statement)}
     position = 0
     while position < len(stage):
         piece, inside = stage[position], scope
@@ -151,7 +150,7 @@ def _stage(stage: Stage, scope: Scope, meet: Meet) -> Scope:
             inside = _with(inside, earlier, signs, now if place < position else make("-", now, ONE))
         meet([HasValue(inside, body.args[0])])
         try:
-            meet(Holds(inside, make(sign, ZERO, body.args[0])) for sign in signs.get(piece.sequence, [])[:1])
+            meet(Holds(inside, _signed(sign, body.args[0])) for sign in signs.get(piece.sequence, [])[:1])
             position += 1
         except Rejected:
             del signs[piece.sequence][0]
@@ -159,6 +158,20 @@ def _stage(stage: Stage, scope: Scope, meet: Meet) -> Scope:
     for piece in stage:
         scope = _with(scope, piece, signs)
     return scope
+
+
+def _is_worth_a_sign(piece: Piece, stage: Stage, statement: Statement) -> bool:
+    """The sign of a first number can be read off its definition, but not that of a first vector or matrix."""
+    kin = (*stage, *(p for p in statement.pieces if p.sequence == piece.sequence and not p.body.kind.is_scalar))
+    is_idle = piece.body.kind is Kind.VECTOR and (statement.setting or "vector" not in statement.functions)
+    return not is_idle and any(piece.sequence in other.free for other in kin)
+
+
+def _signed(sign: str, term: Term) -> Term:
+    """The sign of a vector is that of every coordinate, and a positive matrix is a definite one."""
+    if sort(term) == "v":
+        return make("every", ONE, DIM, bind(j := name("#j", Kind.INT), make(sign, ZERO, make(COORDINATE, term, j))))
+    return make(sign, make("0 matrix", DIM, kind=Kind.MATRIX) if sort(term) == "m" else ZERO, term)
 
 
 def _layout(stage: Stage, scope: Scope) -> Demands:
@@ -174,14 +187,14 @@ def _layout(stage: Stage, scope: Scope) -> Demands:
 def _with(scope: Scope, piece: Piece, signs: dict[str, list[str]], last: Term | None = None) -> Scope:
     """The elements of the piece have been computed, up to this last index."""
 
-    def cut(formula: Term) -> Term:
+    def cut(formula: Term, is_last: bool = not piece.across) -> Term:
         lo, hi, claim = formula.args
-        if claim.args[0].op == "every":
-            return make("every", lo, hi, bind(k := local(claim), cut(opened(claim, k))))
+        if not is_last:
+            return make("every", lo, hi, bind(k := local(claim), cut(opened(claim, k), is_last=True)))
         return make("every", lo, make("min", hi, last) if last else hi, claim)
 
     family = _family(piece)
-    signed = (make(sign, ZERO, _element(family, piece.ranges)) for sign in signs.get(piece.sequence, [])[:1])
+    signed = (_signed(sign, _element(family, piece.ranges)) for sign in signs.get(piece.sequence, [])[:1])
     facts = tuple(map(cut, (definition(piece), *(_for_each(piece.ranges, each) for each in signed))))
     domains = (*scope.domains.get(family, ()), cut(_for_each(piece.ranges, _TRUE)))
     return scope.child(facts=facts, domains={**scope.domains, family: domains})
@@ -191,7 +204,8 @@ def unfold(scope: Scope, goal: Term, step: Step) -> Demands:
     """The first need proves the goal, with normal forms that know the signs here, and write out what the others define.
 
     Each of those is `name = body`, or says as much of every element of a family, on every run. Normal forms that
-    know the signs of a wider scope are kept, which saves work, unless the step has a name.
+    know the signs of a wider scope are kept, which saves work, unless the step has a name. With the name
+    "coordinates", inner products and norms are written out too.
     """
     yield from shown(scope.every_run, step.needs[1:])
     definitions = dict(scope.ring.definitions)
@@ -202,17 +216,20 @@ def unfold(scope: Scope, goal: Term, step: Step) -> Demands:
     for _ in definitions:
         reach = {defined: free.union(*(reach.get(each, ()) for each in free)) for defined, free in reach.items()}
     require(not any(defined in free for defined, free in reach.items()), "the definitions go round in a circle")
+    has_coordinates = scope.ring.has_coordinates or (step.name == "coordinates" and scope.ring.is_euclidean)
     if step.name or not (scope.ring.knows_signs and definitions == scope.ring.definitions):
         home = next(
             s
             for s in _ancestors(scope)
             if s.parent is None or s.facts != s.parent.facts or s.domains is not s.parent.domains
         )
-        if (key := (Ring, *sorted(definitions.items(), key=lambda item: item[0].rank))) not in home.memory:
+        if (
+            key := (Ring, has_coordinates, *sorted(definitions.items(), key=lambda item: item[0].rank))
+        ) not in home.memory:
             ring = home.memory[key] = Ring(
                 scope.ring.chance, scope.ring.is_euclidean, signs_in(home.every_run).of, definitions
             )
-            ring.knows_signs = True
+            ring.knows_signs, ring.has_coordinates = True, has_coordinates
         scope = scope.child(ring=home.memory[key])
     yield Holds(scope, goal, step.needs[:1])
 

@@ -19,6 +19,7 @@ from lemmacheck.trusted.replay.chance import Chance
 from lemmacheck.trusted.replay.polynomials import Monomial, Polynomial, Rational, atom, combined, constant, spelled
 from lemmacheck.trusted.replay.powers import NOT_NEGATIVE, POSITIVE, Opaque, Powers, Sign
 from lemmacheck.trusted.replay.terms import (
+    DIM,
     ONE,
     RELATIONS,
     ZERO,
@@ -48,7 +49,7 @@ class Ring(Powers):
     ) -> None:
         super().__init__(sign)
         self.chance, self.is_euclidean, self.definitions = chance, is_euclidean, definitions
-        self.knows_signs = False
+        self.knows_signs = self.has_coordinates = False
         self._forms: dict[Term, Polynomial] = {}
         self._products: dict[tuple[object, ...], Polynomial] = {}
         self._normals: dict[Term, Term] = {}
@@ -126,6 +127,8 @@ class Ring(Powers):
                 return form(a if n == 1 else make("*", a, make("^", a, number(n - 1))))
             case "exp" | "log", (a,):
                 return (self.exp if term.op == "exp" else self.log)(form(a), form)
+            case "dot" | "norm", (u, v) if self.has_coordinates:
+                return form(_by_coordinates(term.op, u, v))
             case "abs" | "norm" | "dual", (a, *order):
                 return self._size(term, form(a), order) if form(a) and not self.is_zero(form(a)) else {}
             case "if", (c, a, b) if (
@@ -283,3 +286,12 @@ class Ring(Powers):
         else:
             is_total = term.op in ("name", "pi")
         return is_total and ((exponent > 0 and exponent.denominator == 1) or self.sign(atom(term)) == POSITIVE)
+
+
+def _by_coordinates(op: str, u: Term, v: Term) -> Term:
+    """dot(u, v), or the norm of u whose order is v."""
+    entry = make(COORDINATE, u, j := local(bind(DIM, ZERO), u, v))
+    if v.op == "inf":
+        return make("max over", ONE, DIM, bind(j, make("abs", entry)))
+    each = make("*", entry, make(COORDINATE, v, j)) if op == "dot" else make("^", make("abs", entry), v)
+    return make("^", make("sum", ONE, DIM, bind(j, each)), ONE if op == "dot" else make("/", ONE, v))

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, reduce
 from itertools import product
 
+from lemmacheck.language.tree import COORDINATE
 from lemmacheck.trusted.replay import polynomials as poly
 from lemmacheck.trusted.replay.polynomials import (
     UNIT,
@@ -22,7 +23,7 @@ from lemmacheck.trusted.replay.polynomials import (
 )
 from lemmacheck.trusted.replay.powers import ANY, NOT_NEGATIVE, NULL, POSITIVE, Sign
 from lemmacheck.trusted.replay.scope import Scope
-from lemmacheck.trusted.replay.terms import ONE, RELATIONS, ZERO, Term, gap, local, make, opened, sort
+from lemmacheck.trusted.replay.terms import DIM, FALSE, ONE, RELATIONS, ZERO, Term, gap, local, make, opened, sort
 from lemmacheck.trusted.replay.work import spend
 
 WANTED = {"<": POSITIVE, "<=": NOT_NEGATIVE, "=": NULL, "!=": frozenset({-1, 1})}  # of the gap
@@ -184,13 +185,15 @@ class Signs:
                 return _plus(sign, sign) | sign | (sign if of(make("-", hi, lo)) <= NOT_NEGATIVE else NULL)
             case "element", (family, *_):
                 return self._of_family(family)
+            case op, (u, _) if op == COORDINATE and u.op in ("name", "element"):
+                return self._of_family(u.args[0] if u.args else u)
         return ANY
 
     def _of_family(self, family: Term) -> Sign:
-        """What is said of each element in each of its domains."""
+        """What is said of each element in each of its domains; of a vector, that is of each coordinate."""
         if family not in self._found:
             self._found[family] = ANY
-            domains = self.scope.domains.get(family, ())
+            domains = self.scope.domains.get(family, ()) if family.op == "family" else (FALSE,)
             signs = [reduce(Sign.__and__, (self._says(f, family, d) for f in self.scope.facts), ANY) for d in domains]
             self._found[family] = frozenset().union(*signs) if domains else ANY
         return self._found[family]
@@ -200,9 +203,12 @@ class Signs:
         while fact.op == domain.op == "every" and fact.args[:2] == domain.args[:2] and family in fact.free:
             indices.append(local(fact.args[2], domain, *indices))
             fact, domain = opened(fact.args[2], indices[-1]), opened(domain.args[2], indices[-1])
-        if not indices or domain.op == "every" or not is_numeric(fact):
+        element = make("element", family, *indices, kind=family.kind) if indices else family
+        if sort(family) == "v" and fact.op == "every" and fact.args[:2] == (ONE, DIM):
+            element, fact = make(COORDINATE, element, j := local(fact.args[2], element)), opened(fact.args[2], j)
+        if not element.args or domain.op == "every" or not is_numeric(fact):
             return ANY
-        element, p = make("element", family, *indices, kind=family.kind), self.ring.form(gap(fact))
+        p = self.ring.form(gap(fact))
         c = p.get(frozenset([(element, 1)]), 0)
         rest = spelled(combined([(c, atom(element)), (-1, p)]))
         return _times(_of(c), _plus(WANTED[fact.op], self.of(rest))) if c else ANY

@@ -1,0 +1,1 @@
+"""Claims about coordinates and p-norms. Start reading at `goals.py`."""
