@@ -45,6 +45,7 @@ from lemmacheck.typeset.text import text
 METHOD = "expectation"
 WORKED_OUT, SPENT = "means worked out", "a bound spent"
 MAX_SPENT = 3
+_EARLY = (number(1), number(2), number(3))
 
 Multiple = tuple[Moment, Lambda]
 
@@ -71,7 +72,7 @@ def by_bounds(goal: Goal, attempt: Attempt) -> Step | None:
 
 
 def _definitions(node: Expr, past: Past) -> Iterator[Step]:
-    """Of the random elements that are later than something else here, or that follow no recurrence."""
+    """Of the random elements that are later than something else here, a few draws in, or that follow no recurrence."""
     parts = [part for part in walk(node) if part.free <= past.scope.names]
     elements = [part for part in parts if isinstance(part, Element) and part.sequence in past.scope.random]
     ends = [each.indices[-1] for each in elements] + [
@@ -80,7 +81,8 @@ def _definitions(node: Expr, past: Past) -> Iterator[Step]:
     for element in elements:
         if step := definition(element, past.scope, past.attempt):
             is_later = any((offset(element.indices[-1], time, past.attempt) or 0) > 0 for time in ends)
-            yield from [step] if is_later or element.sequence not in past.sources(step.shows.right) else ()
+            is_early = "uniform" in past.scope.statement.functions and element.indices[-1] in _EARLY
+            yield from [step] if is_later or is_early or element.sequence not in past.sources(step.shows.right) else ()
 
 
 def _relation(link: Link) -> str:
