@@ -9,9 +9,10 @@ from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, Red
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.kernel import Attempt, Goal, Reach
 from lemmacheck.prove.scope import Scope
-from lemmacheck.prove.sequences.potentials import Run
+from lemmacheck.prove.sequences.potentials import invariants, of_the_start
 from lemmacheck.prove.sequences.quantities import Quantities
 from lemmacheck.prove.sequences.recurrences import moved, recurrences, tidy
+from lemmacheck.prove.sequences.run import Run
 from lemmacheck.prove.sequences.stepping import INDUCTION, along, remainder, singly
 from lemmacheck.prove.steps import Step, told
 from lemmacheck.prove.terms import ONE, constant, is_numeric, map_sides, relate, shifted
@@ -46,9 +47,10 @@ def _proofs(length: Name, over: Range, goal: Goal, attempt: Attempt) -> Iterator
         return step and replace(step, shows=link)
 
     may_strengthen = link.is_inequality and is_numeric(link) and not goal.aside and not goal.scope.statement.setting
-    needs_more = may_strengthen and (run.is_bounded or (goal.scope.statement.has_vectors and run.of_the_start))
+    potentials = of_the_start(run) if may_strengthen else []
+    needs_more = may_strengthen and (run.is_bounded or (goal.scope.statement.has_vectors and potentials))
     yield plain(not needs_more) if not needs_more or run.is_geometric else None
-    starts = ((each, _start(each[0], run)) for each in run.invariants()) if may_strengthen else ()
+    starts = ((each, _start(each[0], run)) for each in invariants(run, potentials)) if may_strengthen else ()
     for (invariant, potential), late in islice(((each, n) for each, n in starts if n is not None), MAX_INVARIANTS):
         step = _by_invariant(invariant, late, run, goal)
         yield step and told(step, f"with the potential {text(potential)}", "a potential")
@@ -56,7 +58,7 @@ def _proofs(length: Name, over: Range, goal: Goal, attempt: Attempt) -> Iterator
 
 
 def _start(invariant: Link, run: Run) -> int | None:
-    """For how many lengths the invariant fails, as far as the samples tell; None if its step fails for good."""
+    """For how many lengths the invariant fails, as far as the samples tell; None if it fails for good."""
     attempt, scope, lo = run.attempt, run.scope, run.over.lo
     if any(isinstance(node, Element) for node in walk(*invariant.expressions)) or run.is_tuned:
         return None if attempt.is_false(replace(invariant, ranges=(run.over,)), scope) else 0
@@ -111,7 +113,7 @@ def _prefixes(goal: Goal, attempt: Attempt) -> Iterator[tuple[Name, Range]]:
     ranges = [node.over for node in walk(link.left, link.right) if isinstance(node, Reduce)]
     if scope.statement.setting and (goal.after or not ranges):
         return  # what a setting says of one step needs no other
-    for length in _lengths(link):
+    for length in filter(scope.is_fixed, _lengths(link)):
         given = [each.smaller for each in scope.links if each.larger == length and not each.ranges]
         lows = [tidy(shifted(over.lo, -by), attempt) for over in ranges for by in (0, 1)]
         lows += given * (length in scope.indices)
