@@ -53,9 +53,9 @@ def _written_out(goal: Goal, outer: Attempt, toolbox: Toolbox) -> Step | None:
         return Rereading(attempt, [*(step for step, _ in sources), *norms])
 
     inner = outer.once((Rereading, goal.scope, *(step.shows for step in norms)), reading)
-    reaches = (goal.reach,) if goal.aside or goal.after else (Reach.NEAR, Reach.FAR)
-    steps = (inner.attempt.show(replace(goal, scope=inner.attempt.base, reach=reach)) for reach in reaches)
-    return next((inner.outside(step) for step in steps if step), None)
+    reach = goal.reach if goal.aside or goal.after else Reach.FAR  # nothing else is likely to serve
+    step = inner.attempt.show(replace(goal, scope=inner.attempt.base, reach=reach))
+    return step and inner.outside(step)
 
 
 def _in_coordinates(toolbox: Toolbox, goal: Goal, attempt: Attempt) -> Step | None:

@@ -26,6 +26,7 @@ from lemmacheck.language.tree import (
 )
 from lemmacheck.prove.kernel import Attempt, Goal, Toolbox
 from lemmacheck.prove.lemmas import apart
+from lemmacheck.prove.methods.induction import induction
 from lemmacheck.prove.rereading import Rereading, closed, indices_of, reread
 from lemmacheck.prove.scope import Fact, Scope
 from lemmacheck.prove.steps import Step, evident
@@ -73,7 +74,10 @@ class Coordinate:
 
     def show(self, goal: Goal) -> Step | None:
         attempt = self.reading.attempt
-        step = attempt.show(replace(goal, scope=attempt.base, link=self.link(goal.link)))
+        inner = replace(goal, scope=attempt.base, link=self.link(goal.link))
+        is_run = any(piece.sequence in inner.link.free for piece in attempt.base.statement.pieces)
+        is_whole = is_run and not goal.aside and not attempt.algebra.truth(inner.link, inner.scope)
+        step = (induction(inner, attempt) if is_whole else None) or attempt.show(inner)
         return step and replace(_mapped(self.reading.outside(step), self._back), shows=goal.link)
 
     def _at(self, link: Link, scope: Scope, outer: Attempt) -> Step | None:
