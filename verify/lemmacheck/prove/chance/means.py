@@ -46,6 +46,7 @@ METHOD = "expectation"
 WORKED_OUT, SPENT = "means worked out", "a bound spent"
 MAX_SPENT = 3
 _EARLY = (number(1), number(2), number(3))
+MAX_UNFOLDED = 2_000  # the size of a goal in which more is written out
 
 Multiple = tuple[Moment, Lambda]
 
@@ -78,7 +79,7 @@ def _definitions(node: Expr, past: Past) -> Iterator[Step]:
     ends = [each.indices[-1] for each in elements] + [
         t for each in parts if is_expectation(each) for t in each.children[1:]
     ]
-    for element in elements:
+    for element in elements if node.size < MAX_UNFOLDED else ():
         if step := definition(element, past.scope, past.attempt):
             is_later = any((offset(element.indices[-1], time, past.attempt) or 0) > 0 for time in ends)
             is_early = "uniform" in past.scope.statement.functions and element.indices[-1] in _EARLY
@@ -128,10 +129,12 @@ def _with_vectors(goal: Goal, past: Past) -> Step | None:
 def concluded(link: Link, pathwise: Step, multiples: list[Multiple], past: Past, is_tidy: bool = False) -> Step:
     """The step shows, on every run, what is left of the link's gap once the multiples are taken away."""
     _, time, equations = as_mean(gap(link), past, is_tidy) or (ZERO, (), [])
-    whole = replace(in_the_mean(pathwise, time), reason="it holds on every run")
+    whole = in_the_mean(pathwise, time)
     needs = [whole, *(weighed(*each, time, past) for each in multiples)]
     weights = (ONE,) * len(needs) + (MINUS_ONE,) * len(equations)
-    return Step("combine", link, weights, (*needs, *equations), reason="take the mean", method=METHOD)
+    return Step(
+        "combine", link, weights, (*needs, *equations), reason="take the mean of what holds on every run", method=METHOD
+    )
 
 
 def _on_a_run(goal: Goal, past: Past) -> Step | None:

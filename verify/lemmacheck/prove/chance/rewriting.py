@@ -77,19 +77,18 @@ def _put(step: Step, equation: Step) -> Step:
 def _equation(term: Expr, past: Past) -> Step | None:
     def first() -> Step | None:
         past.attempt.solver.budget.charge(REWRITE_WORK)
-        if isinstance(term, Reduce):
-            return _inside(term, past) or _gathered(term, past)
+        if _is_choice(term):
+            return _branch(term, past)
+        if past.algebra.normal(term) != term:  # as it may be in a condition
+            return None
         if not is_expectation(term):
-            return _branch(term, past) if _is_choice(term) else _by_coordinates(term, past)
+            return _inside(term, past) or _gathered(term, past) if isinstance(term, Reduce) else _masked(term, past)
         ways = _given, _known, _nested, _drawn, _independent, _chosen, _spread
         return next(filter(None, (way(term.children[0], term.children[1:], past) for way in ways)), None)
 
-    is_masked = head(term) == (Call, "dot") and any(head(side) == (Call, "vector") for side in term.children)
-    if past.attempt.solver.budget.is_spent or not (
-        is_expectation(term) or isinstance(term, Reduce) or _is_choice(term) or is_masked
-    ):
-        return None
-    return past.attempt.once((_equation, past.scope, term), first)
+    is_open = head(term) in ((Call, "E"), (Call, "if"), (Call, "dot"), (Reduce, "sum"))
+    is_open &= not past.attempt.solver.budget.is_spent
+    return past.attempt.once((_equation, past.scope, term), first) if is_open else None
 
 
 def _further(step: Step, past: Past) -> Step | None:
@@ -99,9 +98,10 @@ def _further(step: Step, past: Past) -> Step | None:
     return Step("combine", relate(step.shows.left, "=", rest.shows.right), (ONE, ONE), (replace(step, reason=""), rest))
 
 
-def _by_coordinates(product: Expr, past: Past) -> Step | None:
+def _masked(product: Expr, past: Past) -> Step | None:
+    """An inner product with a vector whose coordinates are chosen one by one."""
     u, v = product.children
-    is_masked = any(map(_is_choice, walk(product)))
+    is_masked = any(head(side) == (Call, "vector") and any(map(_is_choice, walk(side))) for side in (u, v))
     return _further(law("inner-product-by-coordinates", u=u, v=v).step, past) if is_masked else None
 
 
@@ -312,9 +312,7 @@ def _branch(term: Expr, past: Past) -> Step | None:
 
 def _inside(total: Reduce, past: Past) -> Step | None:
     """Term by term; or else all terms but one, such as those off the diagonal of a double sum."""
-    if total.function != "sum" or not total.kind.is_scalar:
-        return None
-    if not any(is_expectation(part) or _is_choice(part) for part in walk(total.body)):
+    if not total.kind.is_scalar or not any(is_expectation(part) or _is_choice(part) for part in walk(total.body)):
         return None
     if each := _each(total, total.over, past):
         over, link = each.shows.ranges[0], each.shows

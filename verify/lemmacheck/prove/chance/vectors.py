@@ -4,7 +4,7 @@ The goal is proved on a run, where a term whose mean is 0, or at least 0, may be
 uses are then taken out of the proof, and accounted for in the mean.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Reduce, call
-from lemmacheck.prove.chance.means import Multiple, concluded
+from lemmacheck.prove.chance.means import METHOD, Multiple, concluded
 from lemmacheck.prove.chance.moments import Moment, as_mean, hole, moment, moments, totals
 from lemmacheck.prove.chance.past import Past, Time
 from lemmacheck.prove.chance.rewriting import centred, settled
@@ -23,7 +23,7 @@ from lemmacheck.prove.gram.problem import Problem
 from lemmacheck.prove.gram.shapes import has_vectors
 from lemmacheck.prove.kernel import Goal
 from lemmacheck.prove.steps import Step
-from lemmacheck.prove.terms import gap, head, is_expectation, mean, relate, shifted, surface, term_at
+from lemmacheck.prove.terms import gap, has_expectation, head, is_expectation, mean, relate, shifted, surface, term_at
 
 IN_THE_MEAN = "in the mean"  # no rule of the replayer
 
@@ -46,6 +46,10 @@ class _Desk(Desk):
 
     def afresh(self, case: Goal) -> Step | None:
         return self.anew(case).prove(case.link) if case.scope.before_chance is None else None
+
+    def _without_equations(self, facts: Iterable[Step]) -> list[Step]:
+        """An equation between means is used as a term whose mean is 0."""
+        return super()._without_equations(f for f in facts if f.shows.relation != "=" or not has_expectation(f.shows))
 
 
 class _Noisy(Problem):
@@ -126,7 +130,7 @@ def _in_the_mean(link: Link, step: Step, allowed: dict[Link, Multiple], past: Pa
         first = 0 if step.rule == "cases" else len(step.needs) - 1
         inner = [found for need in step.needs[first:] if (found := _in_the_mean(link, need, allowed, past))]
         is_whole = len(inner) == len(step.needs) - first and not any(map(_uses, step.needs[:first]))
-        return replace(step, shows=link, needs=(*step.needs[:first], *inner)) if is_whole else None
+        return replace(step, shows=link, needs=(*step.needs[:first], *inner), method=METHOD) if is_whole else None
     if step.rule != "combine":
         return None
     rest, multiples, kept = gap(step.shows), list[Multiple](), list[tuple[Expr, Step]]()
