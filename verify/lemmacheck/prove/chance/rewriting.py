@@ -106,8 +106,11 @@ def _masked(product: Expr, past: Past) -> Step | None:
 
 
 def _gathered(total: Reduce, past: Past) -> Step | None:
+    """An average over the coordinates may be an inner product."""
     vectors = [node.children[0] for node in surface(total.body) if head(node) == (Call, COORDINATE)]
-    if not vectors or any(total.over.index in u.free or u.kind is not Kind.VECTOR for u in vectors):
+    if not vectors or any(
+        total.over.index in u.free or u.kind is not Kind.VECTOR or head(u) == (Call, "vector") for u in vectors
+    ):
         return None
     step = law("inner-product-by-coordinates", u=vectors[0], v=vectors[-1]).step
     return (
