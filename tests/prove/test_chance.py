@@ -62,6 +62,11 @@ LINES = {
         "E(f(x - (grad(f, x) + m)/L)) <= f(x) - norm(grad(f, x))^2/(2*L) + s^2/(2*L*n)",
     ),
     "a bounded variable": ("a <= X <= b", "", "E(X^2) - E(X)^2 <= (b - a)^2/4", "/4 => /5"),
+    "a random coordinate": (
+        "n >= 1; uniform(i[1], 1, dim)",
+        "",
+        "E(norm(vector(j, if(j = i[1], x[j], 0)))^2) = norm(x)^2/dim",
+    ),
     "a draw of the past": (
         "n >= 2; uniform(i[n], 1, n - 1)",
         "",

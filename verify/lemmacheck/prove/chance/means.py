@@ -22,6 +22,7 @@ from lemmacheck.language.tree import (
     walk,
 )
 from lemmacheck.prove.algebra import polynomial
+from lemmacheck.prove.chance.identities import centred
 from lemmacheck.prove.chance.moments import (
     MINUS_ONE,
     Moment,
@@ -34,7 +35,7 @@ from lemmacheck.prove.chance.moments import (
     weighed,
 )
 from lemmacheck.prove.chance.past import Past, Time
-from lemmacheck.prove.chance.rewriting import centred, settled
+from lemmacheck.prove.chance.rewriting import settled
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.kernel import Attempt, Goal, Reach
 from lemmacheck.prove.sequences.recurrences import definition, offset
