@@ -18,6 +18,7 @@ from lemmacheck.prove.gram.sampling import Bound, region
 from lemmacheck.prove.gram.summing import summed_laws
 from lemmacheck.prove.gram.tables import Table, table
 from lemmacheck.prove.gram.writing import Writer
+from lemmacheck.prove.kernel import Goal
 from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import is_expectation, is_numeric
 
@@ -115,7 +116,10 @@ class Problem:
         self._tried.append(pool)
         desk.charge(SAMPLING * bool(pool.constants))
         key = "region", pool.constants, pool.bounds, tuple(reader.constants), desk.goal.scope
-        if not (space := desk.attempt.once(key, partial(region, pool.constants, pool.bounds, reader))):
+        space = desk.attempt.once(key, partial(region, pool.constants, pool.bounds, reader))
+        if not space and Goal.ASKED in desk.goal.after:  # the proof that the bounds conflict may be what is asking
+            space = region(pool.constants, (), reader)
+        if not space:
             raise NoRoom(pool.bounds)
         for certificate in islice(certificates(pool.goal, pool.rows, space, desk.charge), MAX_TRIED):
             yield Writer(link, certificate, pool.steps, space, desk)
