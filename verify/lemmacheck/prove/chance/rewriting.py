@@ -89,16 +89,12 @@ def _masked(product: Expr, past: Past) -> Step | None:
 def _gathered(total: Reduce, past: Past) -> Step | None:
     """An average over the coordinates may be an inner product."""
     vectors = [node.children[0] for node in surface(total.body) if head(node) == (Call, COORDINATE)]
-    if not vectors or any(
-        total.over.index in u.free or u.kind is not Kind.VECTOR or head(u) == (Call, "vector") for u in vectors
-    ):
+    is_plain = all(u.kind is Kind.VECTOR and total.over.index not in u.free for u in vectors)
+    if not (vectors and is_plain) or (Call, "vector") in map(head, vectors):
         return None
     step = law("inner-product-by-coordinates", u=vectors[0], v=vectors[-1]).step
-    return (
-        evident(relate(total, "=", step.shows.left), "", step)
-        if past.algebra.normal(step.shows.right) == total
-        else None
-    )
+    product, spread = map(past.algebra.normal, step.shows.expressions)
+    return evident(relate(total, "=", product), "", step) if spread == total != product else None
 
 
 def _spread(body: Expr, time: Time, past: Past) -> Step | None:
