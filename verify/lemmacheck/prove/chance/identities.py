@@ -133,7 +133,7 @@ def _drawn(body: Expr, time: Time, past: Past) -> Step | None:
     draws = {leaf: step for leaf, _ in past.reads(body) if leaf.free <= past.scope.names and (step := past.draw(leaf))}
     for draw, own in draws.items():
         before = (shifted(draw.indices[-1], -1),) if isinstance(draw, Element) else ()
-        over = Range(fresh("j", past.scope.names | body.free), *own.shows.left.children[1:])
+        over = Range(fresh("#draw", body.free), *own.shows.left.children[1:])
         index = Name(over.index, kind=Kind.INT)
         total = summed(over, replaced(body, draw, index))
         late = [leaf for leaf, when in past.reads(total) if not (when and past.is_by((when,), before))]
