@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import reduce
 
 from lemmacheck.language.statement import Link
-from lemmacheck.language.tree import Call, Expr, Kind, Name, Range, Reduce, call, fresh, walk
+from lemmacheck.language.tree import Call, Element, Expr, Kind, Name, Range, Reduce, call, fresh, walk
 from lemmacheck.prove.algebra.signs import POSITIVE
 from lemmacheck.prove.deciding import follows
 from lemmacheck.prove.kernel import Attempt, Goal
@@ -20,6 +20,7 @@ from lemmacheck.prove.terms import (
     relate,
     shifted,
     short_range,
+    surface,
     term_at,
 )
 
@@ -84,7 +85,8 @@ def strictly(goal: Goal, attempt: Attempt) -> Step | None:
 def _may_share(share: Expr, goal: Goal) -> bool:
     """A share that depends on the count is a long shot, worth taking only where samples can rule it out."""
     statement, has_sum = goal.scope.statement, any(head(node) == (Reduce, "sum") for node in walk(share))
-    return not (goal.aside or has_sum or statement.setting or statement.has_objects)
+    has_element = any(isinstance(node, Element) for node in surface(share))
+    return not (goal.aside or has_sum or has_element or statement.setting or statement.has_objects)
 
 
 def _split(node: Expr) -> tuple[list[Multiple], Expr]:
