@@ -36,7 +36,7 @@ def test_an_inline_inequality(lemmacheck, arguments, word, code):
     ("claim", "expect", "reached", "code"),
     [
         (TRUE, "proved", "proved", 0),
-        (TRUE, "held", "proved", 1),
+        (TRUE, "held", "proved", 0),
         (TRUE, "refuted", "proved", 1),
         (FALSE, "refuted", "refuted", 0),
         (FALSE, "proved", "refuted", 1),

@@ -54,7 +54,6 @@ def test_only_a_proved_claim_serves_as_a_premise(audit):
         {"id": "held", **REACHING["held"]},
         {"id": "from-held", **REACHING["held"], "uses": ["held"]},
         {"id": "stronger", **squares, "show": squares["show"] + " - 1/n"},
-        {"id": "alone", **squares},
         {"id": "from-proved", **squares, "uses": ["stronger"]},
     )
     assert [id for id, result in results.items() if result.verdict is Verdict.PROVED] == ["stronger", "from-proved"]

@@ -17,6 +17,10 @@ class NotLinear(Exception):
     """The claim is no program. The message says why."""
 
 
+class TooLarge(NotLinear):
+    """It would be one, but for its size."""
+
+
 def mixed(parts: Iterable[tuple[Rational, Mapping[Any, Rational]]]) -> dict[Any, Rational]:
     total: dict[Any, Rational] = {}
     for weight, entries in parts:

@@ -38,6 +38,7 @@ from lemmacheck.programs.forms import (
     Length,
     NotLinear,
     Rational,
+    TooLarge,
     Value,
     Vector,
     as_form,
@@ -153,7 +154,7 @@ class Reader:
 
     def paths(self) -> list[Path]:
         if reduce(lambda count, values: count * len(values), self.draws.values(), 1) > MAX_PATHS:
-            raise NotLinear(f"it has more than {MAX_PATHS} paths")
+            raise TooLarge(f"more than {MAX_PATHS} paths")
         return [dict(zip(self.draws, values, strict=True)) for values in product(*self.draws.values())]
 
     def _alike(self, time: Rational) -> list[Path]:
@@ -192,8 +193,10 @@ class Reader:
 
     def _atom(self, key: Hashable, term: Expr, arguments: tuple[Value, ...], thing: Thing | None = None) -> Atom:
         if (atom := self.atoms.get(key)) is None:
-            if term.kind is Kind.MATRIX or term.kind is Kind.INT or len(self.vectors) > 2 * MAX_VECTORS:
-                raise NotLinear(f"{text(term)} is not fixed" if term.kind.is_scalar else "it is too large")
+            if term.kind is Kind.MATRIX or term.kind is Kind.INT:
+                raise NotLinear(f"{text(term)} is not fixed")
+            if len(self.vectors) > 2 * MAX_VECTORS:
+                raise TooLarge(f"more than {MAX_VECTORS} unknown vectors")
             atom = self.atoms[key] = Atom(term, tuple(map(self._kept, arguments)), thing=thing)
             unknowns = self.numbers if term.kind.is_scalar else self.vectors
             atom.value = (Form if term.kind.is_scalar else Vector)({len(unknowns): mpq(1)})

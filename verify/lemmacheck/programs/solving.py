@@ -12,7 +12,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from lemmacheck.programs.forms import UNIT, Form, NotLinear, Rational, Vector
+from lemmacheck.programs.forms import UNIT, Form, Rational, TooLarge, Vector
 from lemmacheck.programs.program import Program, Row
 from lemmacheck.programs.reading import MAX_VECTORS
 
@@ -97,7 +97,7 @@ def solve_with(
     forms = [*(row.form for row in rows), *filter(None, [along]), program.goal]
     dense = Dense([k for k in spanning(forms) if all(k != next(iter(v)) for v in null)])
     if (size := len(dense.kept)) > MAX_VECTORS:
-        raise NotLinear(f"it has more than {MAX_VECTORS} unknown vectors")
+        raise TooLarge(f"more than {MAX_VECTORS} unknown vectors")
     equations = [conditions(form, null) for form in forms]
     keys: list[Any] = list(dict.fromkeys(key for each in equations for key in each))
     exact, has_unit = len(keys), any(UNIT in form.numbers for form in forms)

@@ -24,7 +24,7 @@ def semidefinite(goal: Goal, attempt: Attempt) -> Step | None:
 
 def _prove(link: Link, goal: Goal, attempt: Attempt) -> Step | None:
     from lemmacheck.programs.citations import cited, of
-    from lemmacheck.programs.forms import NotLinear
+    from lemmacheck.programs.forms import UNIT, NotLinear
     from lemmacheck.programs.program import Program, plain_functions
     from lemmacheck.programs.reading import exact, written_out
 
@@ -38,6 +38,9 @@ def _prove(link: Link, goal: Goal, attempt: Attempt) -> Step | None:
         if (found := multipliers(program, attempt.solver.budget)) is None:
             return None
     except NotLinear:
+        return None
+    spare = program.goal.numbers.get(UNIT, 0) - sum(c * row.form.numbers.get(UNIT, 0) for row, c in found)
+    if link.relation in "<>" and spare <= 0:  # the rows are weak, so only a constant could make it strict
         return None
     smaller, larger = (
         call("^", side, number(2)) if program.is_squared else side for side in (link.smaller, link.larger)

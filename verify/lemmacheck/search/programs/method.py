@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from lemmacheck.evaluate import cost
 from lemmacheck.language.statement import DIM, Input, Link, Statement
 from lemmacheck.language.values import number_text, numbers_in
-from lemmacheck.programs.forms import NotLinear
+from lemmacheck.programs.forms import NotLinear, TooLarge
 from lemmacheck.search.hunt import Hunt, Steps
 from lemmacheck.search.inputs.realisation import Written
 from lemmacheck.search.programs.parameters import Parameters, squares
@@ -138,6 +138,8 @@ class Programs:
                 if link not in self._tightest or worst.margin < self._tightest[link].margin - 1e-3:
                     self._tightest[link] = worst
         except NotLinear as refusal:
+            if isinstance(refusal, TooLarge) and not fixed:
+                self.remarks[link] = f"Its semidefinite program has {refusal}, so only the other methods were tried."
             self._is_too_long = isinstance(refusal, _TooDear)
             self._failures[link] += not self._is_too_long and link not in self._tightest
         return least

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from lemmacheck.language.statement import DIM, Input, Link, Statement
 from lemmacheck.language.tree import Number
-from lemmacheck.programs.forms import Form, NotLinear, as_form, plus, squared, times
+from lemmacheck.programs.forms import Form, NotLinear, TooLarge, as_form, plus, squared, times
 from lemmacheck.programs.solving import solve
 from lemmacheck.search.programs.posing import cases, posed
 from lemmacheck.search.programs.rounding import Region, Spend
@@ -30,7 +30,7 @@ class Worst:
         self.statement, self.spend = statement, spend
         self._plain, case = posed(statement, case, fixed)
         if (size := len(self._plain.reader.vectors)) > MAX_VECTORS:
-            raise NotLinear("it is too large")
+            raise TooLarge(f"more than {MAX_VECTORS} unknown vectors")
         spend(1_000 + 60 * len(self._plain.rows) + size**3)
         larger, self._units = self._plain.reader.value(case.larger), Units(self._plain)
         self.program = self._units.program
