@@ -1,12 +1,13 @@
-"""Goals about coordinates. The package that does the work is loaded only for them."""
+"""Goals about coordinates and about matrices. The packages that do the work are loaded only for them."""
 
 from dataclasses import replace
 
 from lemmacheck.language.statement import Statement
-from lemmacheck.language.tree import COORDINATE, Call, Kind, walk
+from lemmacheck.language.tree import COORDINATE, Call, Kind, Reduce, walk
 from lemmacheck.prove.kernel import Attempt, Goal, Method, Toolbox
 from lemmacheck.prove.methods import gram
 from lemmacheck.prove.steps import Step
+from lemmacheck.prove.terms import surface
 
 
 def coordinates(goal: Goal, attempt: Attempt) -> Step | None:
@@ -20,6 +21,19 @@ def coordinates(goal: Goal, attempt: Attempt) -> Step | None:
     from lemmacheck.prove.coordinates.goals import prove
 
     return prove(goal, attempt, _without(attempt.toolbox, coordinates, gram.inner_products, gram.constants))
+
+
+def matrices(goal: Goal, attempt: Attempt) -> Step | None:
+    link = goal.link
+    if link.ranges or not goal.scope.statement.has_matrices or link.left.kind is Kind.TRUTH:
+        return None
+    terms = list(surface(link.left, link.right))
+    sums = (node for term in terms if isinstance(term, Reduce) and term.kind.is_scalar for node in walk(term))
+    if not any(term.kind is Kind.MATRIX for term in terms) or any(node.kind is Kind.MATRIX for node in sums):
+        return None
+    from lemmacheck.prove.matrices.goals import prove
+
+    return prove(goal, attempt, _without(attempt.toolbox, matrices, coordinates))
 
 
 def _has_some(statement: Statement) -> bool:

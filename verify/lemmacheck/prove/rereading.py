@@ -17,12 +17,14 @@ from lemmacheck.prove.terms import relate
 class Rereading:
     attempt: Attempt
     known: Sequence[Step]  # what its scope has beyond the outer one
+    symmetries: Sequence[Step] = ()
 
     def outside(self, step: Step) -> Step:
         """The step, for a replayer that is told to read terms in the same way."""
         algebra = self.attempt.algebra
-        needs = (replace(fact.step, reason="") for fact in algebra.unfolded)
-        inner = Step("unfold", step.shows, needs=(step, *needs), name="coordinates")
+        needs = (replace(each, reason="") for each in (*(fact.step for fact in algebra.unfolded), *self.symmetries))
+        name = "coordinates" if algebra.products.reading.has_coordinates else "matrices"
+        inner = Step("unfold", step.shows, needs=(step, *needs), name=name)
         return supposing(inner, *(replace(each, reason="") for each in self.known))
 
 

@@ -253,7 +253,7 @@ class Algebra:
                 return polynomial.product(
                     scalars, self.form(Reduce("sum", replace(inside.over, index=index.name), body))
                 )
-        return polynomial.product(scalars, single(self.atoms.of(Call("dot", (u, v)))))
+        return polynomial.product(scalars, self.products.inner(u, v))
 
     def _mean(self, monomial: Monomial, time: tuple[Expr, ...]) -> Polynomial:
         is_fixed = self._scope.is_fixed

@@ -203,9 +203,9 @@ def _with(scope: Scope, piece: Piece, signs: dict[str, list[str]], last: Term | 
 def unfold(scope: Scope, goal: Term, step: Step) -> Demands:
     """The first need proves the goal, with normal forms that know the signs here, and write out what the others define.
 
-    Each of those is `name = body`, or says as much of every element of a family, on every run. Normal forms that
-    know the signs of a wider scope are kept, which saves work, unless the step has a name. With the name
-    "coordinates", inner products and norms are written out too.
+    Each of those is `name = body`, or says as much of every element of a family, or is `transpose(A) = A`; on every
+    run. Normal forms that know the signs of a wider scope are kept, which saves work, unless the step has a name. With
+    the name "coordinates", inner products and norms are written out too.
     """
     yield from shown(scope.every_run, step.needs[1:])
     definitions = dict(scope.ring.definitions)
@@ -247,6 +247,8 @@ def _definition(scope: Scope, equation: Term) -> tuple[Term, Term]:
         equation = opened(equation.args[2], indices[-1])
     require(equation.op == "=" and not any(part.op == "E" for part in parts(equation)))
     left, right = equation.args
+    if left.op == "transpose" and left.args == (right,) and right.op in ("name", "element") and not indices:
+        return left, right
     for size, other in (equation.args, equation.args[::-1]):  # a setting says u = v by norm(u - v) = 0
         if size.op in ("norm", "dual") and size.args[0].op == "-" and other is ZERO:
             left, right = size.args[0].args

@@ -50,6 +50,7 @@ class Ring(Powers):
         super().__init__(sign)
         self.chance, self.is_euclidean, self.definitions = chance, is_euclidean, definitions
         self.knows_signs = self.has_coordinates = False
+        self.symmetric = [key.args[0] for key in definitions if key.op == "transpose"]
         self._forms: dict[Term, Polynomial] = {}
         self._products: dict[tuple[object, ...], Polynomial] = {}
         self._normals: dict[Term, Term] = {}
@@ -192,7 +193,7 @@ class Ring(Powers):
         return c is not None and {"<": c > 0, "<=": c >= 0, "=": c == 0, "!=": c != 0}[relation.op]
 
     def _multilinear(self, term: Term) -> Polynomial:
-        parts, indices = [], [self.normal(a) for a in term.args if sort(a) == "n"]
+        terms, indices = [], [self.normal(a) for a in term.args if sort(a) == "n"]
         for choice in product(*(self._components(a) for a in term.args if sort(a) != "n")):
             spend()
             args, scalars, weights = zip(*choice, strict=True)
@@ -200,8 +201,8 @@ class Ring(Powers):
                 args = tuple(sorted(args, key=lambda a: a.rank)) if term.op == "dot" else args
                 single = make(term.op, *args, *indices, kind=term.kind)
                 p = self._products[key] = self._product(term) if single is term else self.form(single)
-            parts.append((prod(weights), self.times(p, *({m: 1} for m in scalars)) if any(scalars) else p))
-        return combined(parts)
+            terms.append((prod(weights), self.times(p, *({m: 1} for m in scalars)) if any(scalars) else p))
+        return combined(terms)
 
     def _components(self, term: Term) -> Iterator[tuple[Term, Monomial, Rational]]:
         """The one vector or matrix in each monomial, the other factors, and the coefficient."""
@@ -230,7 +231,41 @@ class Ring(Powers):
                 return self.form(make("*", make("dot", a.args[1], b), a.args[0]))
             case op, "vector" if op == COORDINATE and self.chance.may_put(a.args[1], b):
                 return self.form(opened(a.args[1], b))
-        return atom(term)
+        return atom(term) if (other := self._of_matrices(term, a, b)) is term else self.form(other)
+
+    def _of_matrices(self, term: Term, a: Term, b: Term) -> Term:
+        """An equal term that is nearer to a product of matrices, or to one outer product; or the term itself."""
+        match term.op, a.op:
+            case "*", "outer":
+                return make("outer", a.args[0], make("*", _transposed(b), a.args[1]), kind=Kind.MATRIX)
+            case "*", _ if b.op == "outer":
+                return make("outer", make("*", a, b.args[0]), b.args[1], kind=Kind.MATRIX)
+            case "*", _ if merged := _merged(a, b.args[0] if b.op == "*" else b):
+                return make("*", merged, b.args[1]) if b.op == "*" else merged
+            case "transpose", "*" | "outer" | "inverse" | "^":
+                args = a.args if a.op == "^" else a.args[::-1]
+                return make(a.op, *(_transposed(x) if sort(x) == "m" else x for x in args), kind=a.kind)
+            case "transpose", "transpose" | "identity" | "sqrt":
+                return a.args[0] if a.op == "transpose" else a
+            case "transpose", _ if any(A.free == a.free and self.normal(A) is a for A in self.symmetric):
+                return a
+            case "trace", "outer" | "identity":
+                return make("dot", *a.args) if a.op == "outer" else DIM
+            case "trace", _:
+                turns: list[Term] = []
+                for word in (a, self.normal(_transposed(a))):
+                    while word not in turns:
+                        turns.append(word)
+                        word = self.normal(make("*", *word.args[::-1])) if word.op == "*" else word
+                return min((make("trace", word) for word in turns), key=_complexity)
+            case "dot", _ if "*" in (a.op, b.op):
+                ways = [term]
+                for u, v in ((a, b), (b, a)):
+                    while u.op == "*":
+                        u, v = u.args[1], self.normal(make("*", _transposed(u.args[0]), v))
+                        ways.append(make("dot", *sorted((u, v), key=lambda side: side.rank)))
+                return min(ways, key=_complexity)
+        return term
 
     def _mean(self, monomial: Monomial, time: list[Term]) -> Polynomial:
         fixed = frozenset(factor for factor in monomial if self.chance.is_fixed(factor[0]))
@@ -295,3 +330,26 @@ def _by_coordinates(op: str, u: Term, v: Term) -> Term:
         return make("max over", ONE, DIM, bind(j, make("abs", entry)))
     each = make("*", entry, make(COORDINATE, v, j)) if op == "dot" else make("^", make("abs", entry), v)
     return make("^", make("sum", ONE, DIM, bind(j, each)), ONE if op == "dot" else make("/", ONE, v))
+
+
+def _transposed(a: Term) -> Term:
+    return make("transpose", a, kind=Kind.MATRIX)
+
+
+def _complexity(term: Term) -> tuple[object, ...]:
+    """Of equal terms, one in which more has cancelled comes first, and then a square."""
+
+    def roots(part: Term) -> int:
+        return (part.op in ("inverse", "sqrt")) + sum(roots(a) for a in part.args if sort(a) != "n")
+
+    return roots(term), len(set(term.args)), term.rank
+
+
+def _merged(*pair: Term) -> Term | None:
+    """The product of two of A, its root and their inverses, if that is another of them or the identity."""
+    A = pair[0].args[0] if pair[0].op == "inverse" else pair[0]
+    root = make("sqrt", A := A.args[0] if A.op == "sqrt" else A)
+    inverses = [make("inverse", each, kind=Kind.MATRIX) for each in (A, root)]
+    powers = [*inverses, make("identity", DIM, kind=Kind.MATRIX), root, A]  # from A^-1 to A, in half steps
+    place = sum(map(powers.index, pair)) - 2 if set(pair) <= set(powers) else -1
+    return powers[place] if 0 <= place <= 4 else None

@@ -1,0 +1,1 @@
+"""Claims about matrices. Start reading at `goals.py`."""
