@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from lemmacheck.audit import certificates, proving, verdict
+from lemmacheck.audit.proofs import Proofs
 from lemmacheck.files.inline.draft import inline_draft
 from lemmacheck.language.claim import Context, Draft, check
 from lemmacheck.language.errors import InputError as InputError
@@ -106,12 +107,18 @@ def audited(claim, premises, seed):
     assert "bug in lemmacheck" not in text, text  # a crash after a witness is found is only remarked on
     document = json.loads(data.audit_json(Audit("fuzz", (result,), Budget(seed), ())))
     assert document["claims"][0]["verdict"] == result.verdict
+    assert [link["unproved"] for link in document["claims"][0]["links"] if "a bug" in (link["unproved"] or "")] == []
     return result
 
 
 def publish(result, seed):
     """Write its page, and replay its certificate."""
     assert result.claim.id in html.page(Audit("fuzz", (result,), Budget(seed), ()))
+    if result.verdict in ("proved", "vacuous") and not any(
+        link.proof.cites or link.proof.words for link in result.links
+    ):
+        entries = json.loads(data.proof_json(result, {}))["claims"]
+        assert [replay.objection for replay in Proofs().recheck(Path("proof.json"), entries)] == [""]
     if result.verdict in ("refuted", "undefined"):
         with TemporaryDirectory() as folder:
             (path := Path(folder, "certificate.json")).write_text(data.certificate_json(result), encoding="utf-8")

@@ -1,7 +1,9 @@
 import pickle
+from dataclasses import replace
 
 import pytest
 
+from lemmacheck.prove import prover
 from lemmacheck.prove.proof import Proof, Unproved
 from lemmacheck.prove.prover import contradiction, prove
 from lemmacheck.typeset.text import link_text
@@ -344,3 +346,12 @@ def test_running_out_of_time_is_not_a_verdict(stated):
     assert isinstance(first_proof(statement, seconds=0), Unproved)
     assert contradiction(statement, seconds=0) is None
     assert isinstance(first_proof(statement, seconds=60), Proof)
+
+
+def test_a_fault_in_one_method_leaves_the_others_their_turn_and_is_reported(stated, monkeypatch):
+    def faulty(_goal, _attempt):
+        raise KeyError
+
+    monkeypatch.setattr(prover, "TOOLBOX", replace(prover.TOOLBOX, methods=(faulty, *prover.TOOLBOX.methods)))
+    assert isinstance(first_proof(stated("x^2 + y^2 >= x*y")), Proof)
+    assert "a bug in lemmacheck: KeyError" in first_proof(stated("x^2 >= x")).obligation

@@ -54,7 +54,7 @@ class Classes:
         elif said.function == "in":
             point = Point(said.args[0], self.reader.value(said.args[0]), fact)
             self.members[self.reader.value(said.args[1])].setdefault(point.value.key, point)
-        elif not isinstance(said.args[0], Lambda) and self._is_stronger(thing := self.reader.value(said.args[0]), said):
+        elif _is_thing(said.args[0]) and self._is_stronger(thing := self.reader.value(said.args[0]), said):
             self.properties[thing][said.function] = fact
             for _, id, name, is_signed in (each for each in _IMPLIED if each[0] == said.function):
                 if not (is_signed and self.reader.constant(said.args[1]) < 0):
@@ -272,6 +272,10 @@ class Classes:
             return cited(id, needs, {name: point.term for name, point in at.items()})
 
         return Instance(says(id), at, why)
+
+
+def _is_thing(node: Expr) -> bool:
+    return not isinstance(node, Lambda) and node.kind in (Kind.FUNCTION, Kind.OPERATOR, Kind.SET)
 
 
 def _function(atom: Atom) -> str:

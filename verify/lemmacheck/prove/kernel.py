@@ -15,11 +15,14 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
+from pathlib import Path
+from traceback import extract_tb
 from typing import Any, ClassVar, TypeVar
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Expr
 from lemmacheck.prove.algebra.normal import Algebra
+from lemmacheck.prove.algebra.polynomial import TooLarge
 from lemmacheck.prove.lemmas import Lemma
 from lemmacheck.prove.samples import Samples
 from lemmacheck.prove.scope import Fact, Scope
@@ -123,12 +126,23 @@ class Attempt:
                 return None
             self._nesting += 1
             methods = self.toolbox.methods if is_numeric(goal.link) else self.toolbox.others
-            proofs = (method(goal, self) for method in methods if not self.solver.budget.is_spent)
+            proofs = (self._by(method, goal) for method in methods if not self.solver.budget.is_spent)
             self._results[goal] = next(filter(None, proofs), None)
             self._nesting -= 1
             if self._results[goal] is None and self.solver.budget.is_spent:
                 del self._results[goal]
         return self._results.get(goal)
+
+    def _by(self, method: Method, goal: Goal) -> Step | None:
+        """A fault in one method does not keep the others from their turn. It is reported if they fail too."""
+        nesting = self._nesting
+        try:
+            return method(goal, self)
+        except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError, TooLarge) as error:
+            place, self._nesting = extract_tb(error.__traceback__)[-1], nesting
+            if not isinstance(error, TooLarge):
+                self.solver.mishap = f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}"
+            return None
 
     @cached_property
     def for_side_conditions(self) -> Attempt:

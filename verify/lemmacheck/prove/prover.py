@@ -86,7 +86,8 @@ def _persist(
             session = _Search(statement, premises, samples, solver := Solver(Budget(effort, deadline)))
             for link in list(waiting):
                 solver.budget = budget = Budget(effort, deadline)
-                outcome = session.outcome(link)
+                if isinstance(outcome := session.outcome(link), Unproved) and solver.mishap:
+                    outcome = Unproved(f"{outcome.obligation}; a method failed, a bug in lemmacheck: {solver.mishap}")
                 # An attempt that the clock cut short stopped at an arbitrary place, which says nothing of the claim.
                 if isinstance(outcome, Proof) or budget.seconds_left != 0 or link not in outcomes:
                     outcomes[link] = outcome

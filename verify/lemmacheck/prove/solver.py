@@ -70,6 +70,7 @@ class Solver:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self.gave_up = False  # on the latest goal
+        self.mishap = ""  # the latest fault in a method
         self._counted = 0
         self._encodings: dict[Algebra, Linear] = {}
         self._answers: dict[_Query, _Answer] = {}
