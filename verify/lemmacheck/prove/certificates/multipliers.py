@@ -39,10 +39,14 @@ def multipliers(program: Program, budget: Budget) -> Multiples | None:
                 return None
             if (exact := next(_rounded(program.goal, found, null), None)) is not None:
                 return exact
-            if found.margin > FLAT or not (more := _null_directions(found)):
+            # A small eigenvalue need not be 0. If that guess leaves no multipliers, a stricter one is tried.
+            rows, guesses = found.rows, [_null_directions(found, below) for below in (1e-5, 1e-8)]
+            if found.margin > FLAT or not guesses[0]:
                 return None
-            null += more
-            found = solve_with(program, found.rows, null, spend=spend)
+            for more in filter(None, guesses):
+                if (found := solve_with(program, rows, null + more, spend=spend)) and found.margin >= -FLAT:
+                    null += more
+                    break
     except _Spent:
         pass
     return None
@@ -92,11 +96,11 @@ def _flint(c: Rational) -> fmpq:
     return fmpq(int(c.numerator), int(c.denominator))
 
 
-def _null_directions(found: Solution) -> list[Direction]:
+def _null_directions(found: Solution, below: float) -> list[Direction]:
     """A space that has a rational basis has a rational echelon form."""
     values, vectors = np.linalg.eigh(found.rest)
     sizes = np.append(np.maximum(values, NOISE), 1.0)
-    gaps = [sizes[k + 1] / sizes[k] if sizes[k] < 1e-5 else 0 for k in range(len(values))]
+    gaps = [sizes[k + 1] / sizes[k] if sizes[k] < below else 0 for k in range(len(values))]
     if not gaps or max(gaps) < 10:
         return []
     rows, pivots = vectors[:, : int(np.argmax(gaps)) + 1].T.copy(), []
