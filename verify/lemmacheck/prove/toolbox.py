@@ -5,6 +5,7 @@ from lemmacheck.prove.analysis import method as analysis
 from lemmacheck.prove.analysis import totals
 from lemmacheck.prove.chance import runs
 from lemmacheck.prove.kernel import Toolbox
+from lemmacheck.prove.lyapunov import method as lyapunov
 from lemmacheck.prove.methods import (
     arithmetic,
     gram,
@@ -34,7 +35,9 @@ TOOLBOX = Toolbox(
         reshape.factors_outside,
         bounds.by_a_bound,
         bounds.without_divisor,
+        lyapunov.last_iterate,
         induction.whole_run,
+        lyapunov.any_run,
         reshape.squared_sums,
         norms.holder,
         termwise.termwise,

@@ -113,7 +113,7 @@ class Programs:
                 cones.append(clarabel.PSDTriangleConeT(len(own)))
         rows = np.vstack(blocks)
         self._charge(700 + len(rows) * (20 + len(self.axes) ** 2 // 2))
-        return _minimiser(np.append(costs, PRICE if not margin else 1e2), rows, cones)
+        return minimiser(np.append(costs, PRICE if not margin else 1e2), rows, cones)
 
     def _scale(self, sample: int, axes: Sequence[Axis]) -> Scaled:
         pencil, width, index = self.pencil, len(self._columns), {axis: k for k, axis in enumerate(axes)}
@@ -140,7 +140,7 @@ def _largest(values: Array, axis: int | tuple[int, ...]) -> Array:
     return np.where(norms > 0, norms, 1.0)
 
 
-def _minimiser(costs: Array, rows: Array, cones: list[object]) -> Array | None:
+def minimiser(costs: Array, rows: Array, cones: list[object]) -> Array | None:
     """Of costs.x, where rows.(x, 1) lies in the cones."""
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_iter, settings.max_threads = False, 60, 1
