@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from lemmacheck.files.papers import bundled_paper, gather
+from lemmacheck.prove import summing
 from lemmacheck.prove.methods import arithmetic
 from lemmacheck.prove.products import products
 from lemmacheck.prove.proof import Premise
@@ -19,14 +20,15 @@ from lemmacheck.typeset.text import link_text
 
 
 def false_facts(claim, premises, monkeypatch, most=60):
-    inputs, handed, combine = typical_inputs(claim.statement), [], arithmetic._combine
+    inputs, handed, combine = typical_inputs(claim.statement), [], arithmetic.combine
     assert inputs
 
     def recording(evidence, facts, **options):
         handed.extend((evidence, fact) for fact in (*facts, *next(products(evidence, facts, evidence.goal.link))))
         return combine(evidence, facts, **options)
 
-    monkeypatch.setattr(arithmetic, "_combine", recording)
+    for module in (arithmetic, summing):
+        monkeypatch.setattr(module, "combine", recording)
     prove(claim.statement, claim.statement.links, premises, inputs)
     samples, chosen = Samples(claim.statement, inputs), Random(0).sample(handed, min(most, len(handed)))
     return [

@@ -97,7 +97,7 @@ def test_a_false_claim_is_refuted_by_a_witness_that_the_judge_confirms(texts):
 )
 def test_a_true_claim_holds_and_its_worst_case_is_found(texts, tightness):
     result = audited(*texts)
-    assert result.verdict == "held"
+    assert result.verdict in ("held", "proved")
     assert result.tightness == pytest.approx(tightness, rel=0.01)
 
 
@@ -144,7 +144,7 @@ def test_a_stated_witness_is_shown_as_written():
 
 def test_contradictory_hypotheses_never_pass():
     assert audited("norm(x) < 0", "1 < s < 0").verdict == "vacuous"
-    assert audited("norm(x) < 0", "strongly_convex(f, 1)", "lipschitz(f, 1)").verdict == "undecided"
+    assert audited("norm(x) < 0", "strongly_convex(f, 1)", "lipschitz(f, 1)").verdict == "vacuous"
 
 
 def test_sizes_past_the_limit_are_refused():

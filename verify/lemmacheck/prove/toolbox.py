@@ -20,6 +20,7 @@ from lemmacheck.prove.methods import (
 )
 from lemmacheck.prove.rules import algebraic, discrete, elementary, reductions
 from lemmacheck.prove.sequences import bounds, invariants, norms, tangents
+from lemmacheck.prove.summing import summing
 
 TOOLBOX = Toolbox(
     methods=(
@@ -58,7 +59,7 @@ TOOLBOX = Toolbox(
         arithmetic.multiplying,
         logic.every_index,
         reshape.last_terms,
-        arithmetic.summing,
+        summing,
         tangents.by_a_tangent,
         induction.induction,
         reshape.exponentials,

@@ -12,7 +12,6 @@ from lemmacheck.language.tree import (
     Element,
     Expr,
     Kind,
-    Lambda,
     Name,
     Reduce,
     call,
@@ -22,13 +21,12 @@ from lemmacheck.language.tree import (
     walk,
 )
 from lemmacheck.prove.algebra import polynomial
+from lemmacheck.prove.chance.concluding import METHOD, Multiple, concluded
 from lemmacheck.prove.chance.identities import centred
 from lemmacheck.prove.chance.moments import (
-    MINUS_ONE,
     Moment,
     as_mean,
     hole,
-    in_the_mean,
     moments,
     times,
     totals,
@@ -43,13 +41,10 @@ from lemmacheck.prove.steps import Step, evident, rewritten, supposing
 from lemmacheck.prove.terms import ONE, ZERO, gap, has_expectation, is_expectation, mean, relate, surface
 from lemmacheck.typeset.text import text
 
-METHOD = "expectation"
 WORKED_OUT, SPENT = "means worked out", "a bound spent"
 MAX_SPENT = 3
 _EARLY = (number(1), number(2), number(3))
 MAX_UNFOLDED = 2_000  # the size of a goal in which more is written out
-
-Multiple = tuple[Moment, Lambda]
 
 
 def exactly(goal: Goal, attempt: Attempt) -> Step | None:
@@ -125,17 +120,6 @@ def _with_vectors(goal: Goal, past: Past) -> Step | None:
     from lemmacheck.prove.chance.vectors import prove
 
     return past.attempt.once((prove, past.scope, goal.link), lambda: prove(goal, past))
-
-
-def concluded(link: Link, pathwise: Step, multiples: list[Multiple], past: Past, is_tidy: bool = False) -> Step:
-    """The step shows, on every run, what is left of the link's gap once the multiples are taken away."""
-    _, time, equations = as_mean(gap(link), past, is_tidy) or (ZERO, (), [])
-    whole = in_the_mean(pathwise, time)
-    needs = [whole, *(weighed(*each, time, past) for each in multiples)]
-    weights = (ONE,) * len(needs) + (MINUS_ONE,) * len(equations)
-    return Step(
-        "combine", link, weights, (*needs, *equations), reason="take the mean of what holds on every run", method=METHOD
-    )
 
 
 def _on_a_run(goal: Goal, past: Past) -> Step | None:

@@ -12,8 +12,8 @@ from itertools import combinations_with_replacement
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Reduce, call
+from lemmacheck.prove.chance.concluding import METHOD, Multiple, concluded
 from lemmacheck.prove.chance.identities import centred
-from lemmacheck.prove.chance.means import METHOD, Multiple, concluded
 from lemmacheck.prove.chance.moments import Moment, as_mean, hole, moment, moments, totals
 from lemmacheck.prove.chance.past import Past, Time
 from lemmacheck.prove.chance.rewriting import settled

@@ -9,12 +9,10 @@ from itertools import islice
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Name, Number, walk
 from lemmacheck.prove.certificates.search import Plan
-from lemmacheck.prove.chance.runs import averages
 from lemmacheck.prove.deciding import decide, linearly, nonlinearly
 from lemmacheck.prove.evidence import Evidence, gather
 from lemmacheck.prove.factors import unknowns
 from lemmacheck.prove.kernel import Attempt, Goal
-from lemmacheck.prove.lifting import lifted
 from lemmacheck.prove.methods import squares
 from lemmacheck.prove.products import products
 from lemmacheck.prove.scope import Fact
@@ -34,7 +32,7 @@ def linear(goal: Goal, attempt: Attempt) -> Step | None:
     if goal.link.ranges:
         return None
     evidence = gather(goal, attempt)
-    return attempt.once((linear, evidence), lambda: _combine(evidence, evidence.facts, rounds=1))
+    return attempt.once((linear, evidence), lambda: combine(evidence, evidence.facts, rounds=1))
 
 
 def multiplying(goal: Goal, attempt: Attempt) -> Step | None:
@@ -42,19 +40,7 @@ def multiplying(goal: Goal, attempt: Attempt) -> Step | None:
     if goal.link.ranges:
         return None
     evidence = gather(goal, attempt)
-    return attempt.once((multiplying, evidence), lambda: _combine(evidence, evidence.facts, skipped=1))
-
-
-def summing(goal: Goal, attempt: Attempt) -> Step | None:
-    """Linear arithmetic again, with what is known of each term summed, and what is known of each run averaged."""
-    if (
-        goal.link.ranges
-        or not goal.reach
-        or {"induction", "cases"} & {*goal.after}
-        or not (more := [*lifted(evidence := gather(goal, attempt)), *averages(evidence)])
-    ):
-        return None
-    return _combine(evidence, [*evidence.facts, *more])
+    return attempt.once((multiplying, evidence), lambda: combine(evidence, evidence.facts, skipped=1))
 
 
 def nonlinear(goal: Goal, attempt: Attempt) -> Step | None:
@@ -73,7 +59,7 @@ def _nonlinear(goal: Goal, attempt: Attempt, facts: list[Fact]) -> Step | None:
     return _by("real", goal, attempt, used)
 
 
-def _combine(evidence: Evidence, facts: Sequence[Fact], rounds: int | None = None, skipped: int = 0) -> Step | None:
+def combine(evidence: Evidence, facts: Sequence[Fact], rounds: int | None = None, skipped: int = 0) -> Step | None:
     goal, attempt, known = evidence.goal, evidence.attempt, dict.fromkeys(facts)
     for position, more in enumerate(islice(products(evidence, facts, goal.link), rounds)):
         before, known = len(known), known | dict.fromkeys(more)
