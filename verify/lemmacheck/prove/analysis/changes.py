@@ -8,11 +8,12 @@ from itertools import chain, combinations, product
 import numpy as np
 
 from lemmacheck.language.tree import Call, Expr, Name, call, number, walk
-from lemmacheck.prove.analysis.quotients import Unwieldy, is_power, over, quotient, simplified, times
+from lemmacheck.prove.analysis.quotients import Unwieldy, is_power, is_transcendental, over, quotient, simplified, times
 from lemmacheck.prove.analysis.region import Positive, Region, at
 from lemmacheck.prove.analysis.solving import logarithm, negative, root, signed_factors, unfolded, with_ends
 from lemmacheck.prove.analysis.task import Task
-from lemmacheck.prove.steps import Step
+from lemmacheck.prove.analysis.written import as_written
+from lemmacheck.prove.steps import Step, supposing
 from lemmacheck.prove.terms import ONE, ZERO, relate
 from lemmacheck.typeset.text import text
 
@@ -31,17 +32,37 @@ def by_logarithms(task: Task) -> Step | None:
                 and large
                 and (step := task.by("logarithms").then(simplified(call("-", large, small)), task.is_strict))
             ):
-                return task.restates(_exponentiated(task, small, large, step), used, "take logarithms")
+                return task.restates(_rising(task, "exp", small, large, step), used, "take logarithms")
     return None
 
 
-def _exponentiated(task: Task, small: Expr, large: Expr, step: Step) -> Step:
-    """exp rises."""
+def by_exponentials(task: Task) -> Step | None:
+    """Set the logarithm of a transcendental function against the rest, and compare their exponentials."""
+    q, region = quotient(task.f), task.region
+    nested = (
+        k for k in q.indeterminates if isinstance(k, Call) and k.function == "log" and is_transcendental(k.args[0])
+    )
+    for log in nested if "logarithms" not in task.after else ():
+        parts = q.grouped(log.__eq__)
+        if parts.keys() == {log, ONE} and (sign := region.sign(parts[log])):
+            weight = parts[log] if sign > 0 else negative(parts[log])
+            small, large = (call("exp", simplified(over(negative(parts[ONE]), parts[log]))), log.args[0])[::sign]
+            step = as_written(task.by("logarithms").about(call("-", large, small), task.is_strict))
+            if step and (scale := task.then(weight, True)):
+                rise = _rising(task, "log", small, large, step)
+                return task.knowing(
+                    supposing(task.follows((weight, rise), reason="take exponentials"), scale), [log.args[0]]
+                )
+    return None
+
+
+def _rising(task: Task, function: str, small: Expr, large: Expr, step: Step) -> Step:
+    """The function rises, and the step shows which argument is the larger."""
     place, point = task.place.with_point()
     a, b, order = place.term(small), place.term(large), "<" if task.is_strict else "<="
-    terms = place.function(call("exp", point), point.name), a, b, place.term(point)
+    terms = place.function(call(function, point), point.name), a, b, place.term(point)
     ordered = Step("combine", relate(a, order, b), (ONE,), (step,))
-    return Step("slope", relate(call("exp", a), order, call("exp", b)), terms, (ordered,))
+    return Step("slope", relate(call(function, a), order, call(function, b)), terms, (ordered,))
 
 
 def by_unfolding(task: Task) -> Step | None:
@@ -107,11 +128,11 @@ def _substituted(task: Task, x: str, u: Expr, is_worth: Callable[[Expr, str], bo
 
 
 def _carried(region: Region, x: str, point: Expr, new: Name) -> Region:
-    """With what the facts say of the new variable, where x is the point."""
-    facts = []
+    """With the point put for x in each fact."""
+    facts = [Positive(new, True)] * (region.sign(new) == 1 and region.is_nonzero(new))
     for gap, is_strict in region.facts:
         with suppress(Unwieldy):
             factors = signed_factors(at(gap, x, point), region)[1] if x in gap.free else []
             facts += [Positive(h, is_strict) for h, _ in factors if new.name in h.free and region.sign(h)]
-    facts += [Positive(new, True)] * (region.sign(new) == 1 and region.is_nonzero(new))
-    return with_ends(region.having(new.name, region.values(new), *facts), facts)
+    others = (fact for fact in region.facts if x not in fact.gap.free)
+    return with_ends(Region((*others, *facts), region.points), facts)

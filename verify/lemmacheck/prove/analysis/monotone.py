@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from lemmacheck.language.derivative import derivative
-from lemmacheck.language.tree import Expr, Name, call, number, substitute
+from lemmacheck.language.tree import Expr, Name, call, number, substitute, walk
 from lemmacheck.prove.analysis.bisection import vanishes
-from lemmacheck.prove.analysis.quotients import is_transcendental, simplified, times
+from lemmacheck.prove.analysis.quotients import is_power, is_transcendental, quotient, simplified, times
 from lemmacheck.prove.analysis.region import FEWEST, at
 from lemmacheck.prove.analysis.signs import in_boxes
 from lemmacheck.prove.analysis.slopes import Slope, anchors, changing, on_the_way, slopes
@@ -122,7 +122,9 @@ def _way(task: Task, slope: Slope, anchor: Expr, way: int) -> tuple[Task, Name] 
     there = region.having(slope.x, region.values(point))
     if len(region) < FEWEST or there.sign(slope.rate) not in (0, way) or there.sign(slope.scale) != 1:
         return None
-    if slope.scale != ONE and not task.region.is_nonzero(at(slope.scale, slope.x, anchor)):
+    bases = (n.children[0] for n in walk(slope.g) if is_power(n) and slope.x in n.children[-1].free and n.children[1:])
+    needed = (quotient(anchor).sides[1], *(at(each, slope.x, anchor) for each in (slope.scale, *bases)))
+    if not all(task.region.sign(each) and task.region.is_nonzero(each) for each in needed):
         return None
     low, high = (anchor, Name(slope.x))[::way]
     between = (relate(place.term(a), "<", place.term(b)) for a, b in ((low, point), (point, high)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import chain, count
 
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.statement import Link
@@ -35,7 +35,13 @@ MAX_VARIABLES = 5  # in the goal
 MAX_DRAWN = 10  # with those that the hypotheses tie to them
 MARK = "analysis"
 
-_ELEMENTARY = frozenset({"+", "-", "*", "/", "^", "neg", "min", "max", *FUNCTIONS})
+_ELEMENTARY = frozenset({"+", "-", "*", "/", "^", "neg", "min", "max", *FUNCTIONS}) - {
+    "floor",
+    "ceil",
+    "mod",
+    "factorial",
+    "binomial",
+}
 
 
 @dataclass(frozen=True)
@@ -107,7 +113,8 @@ def place_of(goal: Goal, attempt: Attempt, variables: dict[Expr, Name]) -> Place
 
 
 def _facts(goal: Goal, attempt: Attempt, variables: dict[Expr, Name]) -> Iterator[Positive]:
-    waiting = {link: _terms(link) for link in goal.scope.links if not link.ranges and link.left.kind.is_scalar}
+    links = (link for link in goal.scope.links if not link.ranges and link.left.kind.is_scalar)
+    waiting = {link: _terms(link) for link in chain(links, *map(_rounding, variables))}
     for _ in range(MAX_DRAWN):
         for link, own in list(waiting.items()):
             if not own.isdisjoint(variables) and len(own.union(variables)) <= MAX_DRAWN:
@@ -122,6 +129,15 @@ def _facts(goal: Goal, attempt: Attempt, variables: dict[Expr, Name]) -> Iterato
         for fact in (fact for fact in gather(goal, attempt).facts if not fact.when):
             if _terms(fact.link) <= variables.keys():
                 yield from (each for each in _positives(fact.link, variables) if not is_transcendental(each.gap))
+
+
+def _rounding(term: Expr) -> tuple[Link, ...]:
+    match term:
+        case Call("floor", (a,)):
+            return relate(term, "<=", a), relate(a, "<", call("+", term, ONE))
+        case Call("ceil", (a,)):
+            return relate(a, "<=", term), relate(term, "<", call("+", a, ONE))
+    return ()
 
 
 def _terms(link: Link) -> set[Expr]:

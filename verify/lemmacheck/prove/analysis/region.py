@@ -16,7 +16,7 @@ from lemmacheck.prove.terms import ONE, ZERO
 
 SAMPLES = 400
 FEWEST = 8
-ROUNDING = 4e-15
+ROUNDING, UNDERFLOW = 4e-15, 1e-300
 
 Floats = Any
 
@@ -139,7 +139,7 @@ class Region:
                 value, error = _applied(node.function, [self._measured(arg) for arg in node.args])
             else:
                 value, error = _float(node) if isinstance(node, Number) else self.points[min(node.free)], 0.0
-            found = self._measures[node] = value, error + ROUNDING * abs(value)
+            found = self._measures[node] = value, error + ROUNDING * abs(value) + UNDERFLOW
         return found
 
 

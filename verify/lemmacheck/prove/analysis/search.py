@@ -22,6 +22,7 @@ _ON_A_LINE = (
     signs.by_conjugate,
     monotone.on_a_line,
     changes.by_logarithms,
+    changes.by_exponentials,
     changes.at_infinity,
     changes.by_unfolding,
     monotone.by_slope,
@@ -32,6 +33,7 @@ _TRANSCENDENTAL = (
     signs.by_conjugate,
     monotone.by_slope,
     changes.by_logarithms,
+    changes.by_exponentials,
     signs.in_boxes,
     changes.at_infinity,
     monotone.by_bounds,
@@ -83,7 +85,7 @@ def _search(task: Task) -> Step | None:
 def _irreducible(task: Task) -> Step | None:
     q, budget = quotient(task.f), task.place.attempt.solver.budget
     if q.top.total_degree() == 1 and all(isinstance(each, Name) for each in q.indeterminates):
-        return task.place.ask(task.link)
+        return task.place.ask(task.link) or signs.by_bound(task)
     if task.f.size <= SMALL and is_transcendental(task.f) and (step := task.place.ask(task.link)):
         return step
     budget.charge(TASK_WORK * task.f.size * len(task.f.free))

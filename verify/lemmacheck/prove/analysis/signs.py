@@ -4,7 +4,7 @@ from lemmacheck.language.kinds import INFINITY
 from lemmacheck.language.tree import Call, Expr, Name, call, number, signed_terms
 from lemmacheck.prove.analysis.bisection import bisection
 from lemmacheck.prove.analysis.quotients import is_power, is_transcendental, over, quotient, raised, simplified, times
-from lemmacheck.prove.analysis.region import Positive
+from lemmacheck.prove.analysis.region import Positive, at, solved
 from lemmacheck.prove.analysis.solving import negative, signed_factors
 from lemmacheck.prove.analysis.task import Task, quiet
 from lemmacheck.prove.analysis.written import at_edge
@@ -18,6 +18,18 @@ MAX_ASKED = 150  # nodes
 
 def by_algebra(task: Task) -> Step | None:
     return None if task.f.size > MAX_ASKED else task.place.ask(task.link)
+
+
+def by_bound(task: Task) -> Step | None:
+    """f is linear, and least where a variable is at a bound that is not."""
+    for x in sorted(task.f.free, reverse=True) if "bound" not in task.after else ():
+        if (line := solved(task.f, x)) and (way := task.region.sign(line[0])):
+            for end in (end for end in task.region.bounds(x, -way) if end.free and not isinstance(end, Name)):
+                beyond = Positive(simplified(times(number(way), call("-", Name(x), end))))
+                least = task.by("bound").then(at(task.f, x, end), task.is_strict)
+                if least and (known := task.place.ask(task.place.link(beyond))):
+                    return task.follows((times(number(way), line[0]), known), (ONE, least))
+    return None
 
 
 def by_factors(task: Task, top: Expr | None = None, bottom: Expr = ONE) -> Step | None:

@@ -35,7 +35,8 @@ def slopes(f: Expr, region: Region) -> list[Slope]:
                 if (sign := region.sign(divisor)) and region.is_nonzero(divisor):
                     scale = divisor if sign > 0 else negative(divisor)
                     rate = rate_of(g := simplified(over(f, scale)), x)
-                    found.append(Slope(x, scale, g, rate, _difficulty(f, x) - _difficulty(rate, x)))
+                    is_affine = x not in rate.free and is_transcendental(f)  # so x goes to one of its bounds
+                    found.append(Slope(x, scale, g, rate, is_affine + _difficulty(f, x) - _difficulty(rate, x)))
     return sorted(
         found, key=lambda s: (s.gain <= 0, s.gain <= 0 and s.scale != ONE, _difficulty(s.rate, s.x), s.rate.size)
     )

@@ -34,14 +34,17 @@ def converges(goal: Goal, attempt: Attempt) -> Step | None:
     match goal.link.left:
         case Call("converges", (Call() as node,)):
             total = _Total(node, goal, attempt)
-            if not total.is_endless:
+            if not total.is_endless and total.has_value_at_the_ends():
                 return Step("integrable", goal.link, (total.inside[1],))
             links = (link for link in goal.scope.statement.links if node.free <= link.free)
             uses = ((link, own) for link in links for own in _totals(link) if typed(own) is typed(node))
             aims = (aim[0] for link, own in uses if (aim := _aim(link, own, goal, attempt)) and aim[1] > 0)
             with suppress(Unwieldy, FormulaError):
                 steps = (total.bounded(G, 1) for G in total.guesses(next(aims, None), 1))
-                return (step := next(filter(None, steps), None)) and replace(step, shows=goal.link)
+                if (step := next(filter(None, steps), None)) and not total.is_endless:
+                    sign = total.each(ZERO, total.body)
+                    return sign and Step("integrable", goal.link, step.terms[:1:-1], (*step.needs, sign))
+                return step and replace(step, shows=goal.link)
     return None
 
 
@@ -127,6 +130,10 @@ class _Total:
     def ends(self) -> list[Expr]:
         return [self._read(end) for end in self.node.args[:-1] if end != INFINITY]
 
+    def has_value_at_the_ends(self) -> bool:
+        first, last = (substitute(self.body, {self.inside[1].name: end}) for end in self.node.args[:2])
+        return defined(self.goal.scope, relate(first, "=", last), self.attempt)
+
     def primitive(self, f: Expr) -> Expr | None:
         change: Change = difference if self.is_series else rate_of
         return primitive(f, _X, change)
@@ -154,13 +161,13 @@ class _Total:
         shows = relate(self.node, "<=" if way > 0 else ">=", self.value(G))
         if not self.is_endless:
             rule, terms = "antiderivative", (self.node, number(way), Lambda(s, H), s)
-            needs = [self._each(call("*", number(way), self.body), derivative(H, s.name))]
+            needs = [self.each(call("*", number(way), self.body), derivative(H, s.name))]
         else:
             rule, terms = "tail" if way > 0 else "limit", (self.node, Lambda(s, H), s)  # type: ignore[assignment]
             after = substitute(H, {s.name: call("+", s, ONE)})
             fall = call("-", H, after) if self.is_series else call("neg", derivative(H, s.name))
-            needs = [self._each(*(self.body, fall)[::way])]
-            needs += [self._each(ZERO, self.body), self._each(ZERO, H)] if way > 0 and needs[0] else []
+            needs = [self.each(*(self.body, fall)[::way])]
+            needs += [self.each(ZERO, self.body), self.each(ZERO, H)] if way > 0 and needs[0] else []
         if None in needs or not defined(self.inside[0].scope, relate(H, "<=", shows.right), self.attempt):
             return None
         step = Step(rule, shows, terms, tuple(filter(None, needs)))
@@ -196,7 +203,7 @@ class _Total:
                 yield at(F, _X, call("-", Name(_X), number(shift)))
             yield simplified(call("-", F, over(self.f, number(1 if way > 0 else 2))))
 
-    def _each(self, smaller: Expr, larger: Expr) -> Step | None:
+    def each(self, smaller: Expr, larger: Expr) -> Step | None:
         goal = self.inside[0].then(relate(smaller, "<=", larger))
         return analysed(goal, self.attempt)
 

@@ -1,5 +1,7 @@
 """The rules of analysis: bisection, the mean value theorem, integrals and series."""
 
+from itertools import pairwise
+
 from lemmacheck.language.derivative import derivative
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.functions import FUNCTIONS
@@ -45,12 +47,19 @@ def slope(scope: Scope, goal: Term, step: Step) -> Demands:
 
 
 def integrable(scope: Scope, goal: Term, step: Step) -> Demands:
-    """A continuous function has an integral over a bounded range. The term is a new name."""
+    """Over a bounded range, a continuous f has an integral. The terms are a new name, and perhaps a function G.
+
+    With G, which must be continuous, it is enough that between the ends f is continuous and 0 <= f <= G'.
+    """
     require(goal.op == "converges" and goal.args[0].op == "integral")
-    (x,), (a, b, f) = map(typed, step.terms), goal.args[0].args
+    (x, *majorants), (a, b, f) = map(typed, step.terms), goal.args[0].args
     scope = without(scope, [x])
     yield Holds(scope, make("<=", a, b), step.needs)
-    yield from _continuous(scope, f, a, b, x)
+    yield from _continuous(scope, f, a, b, x, "<" if majorants else "<=")
+    for G in majorants:
+        yield from _continuous(scope, G, a, b, x)
+        for smaller, larger in pairwise((ZERO, opened(f, x), _derivative(G, x))):
+            yield Holds(_between(scope, "<", a, b, x), make("<=", smaller, larger), step.needs)
 
 
 def antiderivative(scope: Scope, goal: Term, step: Step) -> Demands:
@@ -119,11 +128,11 @@ def _between(scope: Scope, order: str, a: Term, b: Term | None, x: Term) -> Scop
     return scope.fix(x).assume(make(order, a, x), *([make(order, x, b)] if b else []))
 
 
-def _continuous(scope: Scope, f: Term, a: Term, b: Term | None, x: Term) -> Demands:
+def _continuous(scope: Scope, f: Term, a: Term, b: Term | None, x: Term, order: str = "<=") -> Demands:
     """An elementary function is continuous where it has a value, but for a power of 0 whose exponent varies."""
     require(x.kind is f.datum is Kind.REAL and x not in f.free)
     yield from (HasValue(scope, end) for end in (a, b) if end)
-    inside, body = _between(scope, "<=", a, b, x), opened(f, x)
+    inside, body = _between(scope, order, a, b, x), opened(f, x)
     varying = [part for part in parts(body) if x in part.free]
     require(all(part.op in _CONTINUOUS and sort(part) == "n" for part in varying), "it is not an elementary function")
     yield HasValue(inside, body)

@@ -127,13 +127,14 @@ def whole(scope: Scope, term: Term) -> Demands:
 
 
 def _terms(scope: Scope, total: Term) -> Demands:
-    """What is integrated or summed has a value all over the range, which runs upwards."""
+    """What is integrated or summed has a value all over the range, which runs upwards. An integral ignores the ends."""
     (lo, *hi, f), kind = total.args, Kind.INT if total.op == "series" else Kind.REAL
     _require(f.datum is kind and sort(opened(f, x := scope.new(kind))) == "n" and len(hi) == (kind is Kind.REAL))
     ends = [end for end in hi if end is not INFINITY]
     yield from whole(scope, lo) if kind is Kind.INT else [HasValue(scope, lo)]
     yield from (Holds(scope, make("<=", lo, end)) for end in ends)
-    yield HasValue(scope.fix(x).assume(make("<=", lo, x), *(make("<=", x, end) for end in ends)), opened(f, x))
+    above = make("<=" if kind is Kind.INT else "<", lo, x)
+    yield HasValue(scope.fix(x).assume(above, *(make("<", x, end) for end in ends)), opened(f, x))
 
 
 def fixed_whole(scope: Scope, term: Term) -> Demands:
