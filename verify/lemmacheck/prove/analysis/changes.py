@@ -8,7 +8,8 @@ from itertools import chain, combinations, product
 import numpy as np
 
 from lemmacheck.language.tree import Call, Expr, Name, call, number, walk
-from lemmacheck.prove.analysis.quotients import Unwieldy, is_power, is_transcendental, over, quotient, simplified, times
+from lemmacheck.prove.analysis.forms import is_power, is_transcendental, over, times
+from lemmacheck.prove.analysis.quotients import Unwieldy, quotient, simplified
 from lemmacheck.prove.analysis.region import Positive, Region, at
 from lemmacheck.prove.analysis.solving import logarithm, negative, root, signed_factors, unfolded, with_ends
 from lemmacheck.prove.analysis.task import Task

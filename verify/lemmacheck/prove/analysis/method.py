@@ -6,8 +6,9 @@ import numpy as np
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Expr, Name, call
+from lemmacheck.prove.analysis.forms import is_transcendental
 from lemmacheck.prove.analysis.place import MARK, MAX_VARIABLES, generalised, place_of
-from lemmacheck.prove.analysis.quotients import Unwieldy, is_transcendental
+from lemmacheck.prove.analysis.quotients import Unwieldy
 from lemmacheck.prove.analysis.search import positive
 from lemmacheck.prove.analysis.task import Task
 from lemmacheck.prove.analysis.written import as_written

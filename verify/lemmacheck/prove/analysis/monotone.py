@@ -9,7 +9,8 @@ import numpy as np
 from lemmacheck.language.derivative import derivative
 from lemmacheck.language.tree import Expr, Name, call, number, substitute, walk
 from lemmacheck.prove.analysis.bisection import vanishes
-from lemmacheck.prove.analysis.quotients import is_power, is_transcendental, quotient, simplified, times
+from lemmacheck.prove.analysis.forms import is_power, is_transcendental, times
+from lemmacheck.prove.analysis.quotients import quotient, simplified
 from lemmacheck.prove.analysis.region import FEWEST, at
 from lemmacheck.prove.analysis.signs import in_boxes
 from lemmacheck.prove.analysis.slopes import Slope, anchors, changing, on_the_way, slopes

@@ -23,7 +23,8 @@ from lemmacheck.language.tree import (
     substitute,
 )
 from lemmacheck.prove.algebra.signs import NON_NEGATIVE, negated
-from lemmacheck.prove.analysis.quotients import Unwieldy, is_transcendental, quotient, simplified
+from lemmacheck.prove.analysis.forms import is_transcendental
+from lemmacheck.prove.analysis.quotients import Unwieldy, quotient, simplified
 from lemmacheck.prove.analysis.region import FEWEST, Positive, Region
 from lemmacheck.prove.analysis.solving import with_ends
 from lemmacheck.prove.evidence import gather

@@ -7,7 +7,8 @@ from itertools import product
 
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.tree import Call, Expr, Name, call, number, walk
-from lemmacheck.prove.analysis.quotients import Unwieldy, is_power, over, quotient, raised, simplified, times
+from lemmacheck.prove.analysis.forms import is_power, over, raised, times
+from lemmacheck.prove.analysis.quotients import Unwieldy, quotient, simplified
 from lemmacheck.prove.analysis.region import at
 from lemmacheck.prove.analysis.slopes import rate_of
 from lemmacheck.prove.terms import ONE, ZERO

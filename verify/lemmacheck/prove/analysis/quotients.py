@@ -13,16 +13,25 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
 from lemmacheck.language import laws
-from lemmacheck.language.tree import Call, Expr, Name, Number, call, number, walk
+from lemmacheck.language.tree import Call, Expr, Name, Number, call, number
+from lemmacheck.prove.analysis.forms import (
+    ARITHMETIC,
+    EULER,
+    MAX_DEGREE,
+    MAX_ROOT,
+    factors_of,
+    is_modest,
+    is_transcendental,
+    over,
+    power_product,
+    times,
+    total_of,
+)
 from lemmacheck.prove.terms import ONE, ZERO, constant
 from lemmacheck.typeset.text import text
 
 MAX_TERMS = 300
-MAX_DEGREE = 32
-MAX_ROOT = 12
 
-EULER = call("exp", ONE)
-_ARITHMETIC = ("+", "-", "*", "/", "neg")
 
 Polynomial = Any
 Power = tuple[Expr, Expr]  # a base and an exponent. One rational power of it is an indeterminate
@@ -80,14 +89,14 @@ class Quotient:
         terms: dict[Expr, Fraction] = {}
         for monomial, coefficient in self._collected(p, is_transcendental).items():
             if len(coefficient) == 1 or monomial == ONE:
-                terms |= {times(*_factors(rest), *_factors(monomial)): c for c, rest in self.terms(coefficient)}
+                terms |= {times(*factors_of(rest), *factors_of(monomial)): c for c, rest in self.terms(coefficient)}
             else:
                 sign = 1 if coefficient.leading_coefficient() > 0 else -1
                 terms[times(self.written(sign * coefficient), monomial)] = Fraction(sign)
-        return _total(terms)
+        return total_of(terms)
 
     def _monomial(self, exponents: Iterable[tuple[int, int]]) -> Expr:
-        return _monomial(tuple((self._keys[i], int(k)) for i, k in exponents if k))
+        return power_product(tuple((self._keys[i], int(k)) for i, k in exponents if k))
 
     def _collect(self, node: Expr) -> None:
         for (base, exponent), k in (found for leaf in _leaves(node) for found in _powers(leaf)):
@@ -107,7 +116,7 @@ class Quotient:
         one = self._ring.constant(1)
         if isinstance(node, Number):
             return one * fmpq(*node.value.as_integer_ratio()), one
-        if not (isinstance(node, Call) and node.function in _ARITHMETIC):
+        if not (isinstance(node, Call) and node.function in ARITHMETIC):
             parts = [self._power(power, k) for power, k in _powers(node)]
             return reduce(lambda p, q: (p[0] * q[0], p[1] * q[1]), parts, (one, one))
         (a, b), (c, d) = self._quotient(node.args[0]), self._quotient(node.args[-1])
@@ -154,75 +163,8 @@ def simplified(node: Expr) -> Expr:
     return node if isinstance(node, Name | Number) else over(*quotient(node).sides)
 
 
-@lru_cache(4096)
-def times(*factors: Expr) -> Expr:
-    kept = [factor for factor in factors if factor != ONE]
-    return reduce(lambda a, b: call("*", a, b), kept) if kept else ONE
-
-
-def over(top: Expr, bottom: Expr) -> Expr:
-    return top if bottom == ONE else call("/", top, bottom)
-
-
-def raised(base: Expr, exponent: Expr) -> Expr:
-    if base == EULER:
-        return call("exp", exponent)
-    return base if exponent == ONE else call("sqrt", base) if constant(exponent) == 0.5 else call("^", base, exponent)
-
-
-@lru_cache(4096)
-def is_transcendental(node: Expr) -> bool:
-    """Whether it varies, and not as a quotient of polynomials and roots does."""
-    return any(
-        isinstance(n, Call)
-        and bool(n.free)
-        and n.function not in (*_ARITHMETIC, "sqrt")
-        and not (n.function == "^" and is_modest(constant(n.args[1])))
-        for n in walk(node)
-    )
-
-
-def is_power(node: Expr) -> bool:
-    """Whether it is an exponential that varies, or a power that is no mere root."""
-    if not (isinstance(node, Call) and node.free):
-        return False
-    return node.function == "exp" or (node.function == "^" and not is_modest(constant(node.args[1])))
-
-
-def is_modest(exponent: Fraction | None) -> bool:
-    return exponent is not None and exponent.denominator <= MAX_ROOT and abs(exponent) <= MAX_DEGREE
-
-
-@lru_cache(4096)
-def _monomial(powers: tuple[tuple[tuple[Expr, Expr, int, int], int], ...]) -> Expr:
-    used = [(base, exponent, Fraction(k * p, q)) for (base, exponent, p, q), k in powers]
-    merged = {exponent: k for base, exponent, k in used if base == EULER}
-    others = (raised(base, _total({exponent: k})) for base, exponent, k in used if base != EULER)
-    return times(*others, *[call("exp", _total(merged))] * bool(merged))
-
-
-@lru_cache(4096)
-def _multiple(term: Expr, p: int, q: int) -> Expr:
-    return number(Fraction(p, q)) if term == ONE else over(times(number(p), *_factors(term)), number(q))
-
-
-def _factors(node: Expr) -> list[Expr]:
-    return [*_factors(node.args[0]), node.args[1]] if isinstance(node, Call) and node.function == "*" else [node]
-
-
-def _total(terms: Mapping[Any, Fraction]) -> Expr:
-    total: Expr = ZERO
-    for term, c in sorted(terms.items(), key=lambda item: item[1] < 0):
-        size = _multiple(term, abs(c.numerator), c.denominator)
-        if total != ZERO:
-            total = call("+" if c > 0 else "-", total, size)
-        else:
-            total = size if c > 0 else number(c) if term == ONE else call("neg", size)
-    return total
-
-
 def _is_compound(node: Expr) -> bool:
-    return isinstance(node, Number) or (isinstance(node, Call) and node.function in (*_ARITHMETIC, "^"))
+    return isinstance(node, Number) or (isinstance(node, Call) and node.function in (*ARITHMETIC, "^"))
 
 
 def _leaves(node: Expr) -> Iterator[Expr]:
@@ -230,7 +172,7 @@ def _leaves(node: Expr) -> Iterator[Expr]:
     while waiting:
         if (node := waiting.pop()) not in seen and not isinstance(node, Number):
             seen.add(node)
-            if isinstance(node, Call) and node.function in _ARITHMETIC:
+            if isinstance(node, Call) and node.function in ARITHMETIC:
                 waiting += node.args
             else:
                 yield node
@@ -266,7 +208,7 @@ def _logarithm(node: Expr) -> Expr:
         case Number(value) if max(value.as_integer_ratio()) < 2**40:
             wholes = zip(value.as_integer_ratio(), (1, -1), strict=True)
             logs = {call("log", number(int(p))): Fraction(way * k) for n, way in wholes for p, k in fmpz(n).factor()}
-            return _total(logs)
+            return total_of(logs)
         case Call("exp", (a,)):
             return a
         case Call("*" | "/" as sign, (a, b)) if _is_exponential(node):

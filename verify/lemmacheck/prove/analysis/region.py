@@ -11,7 +11,8 @@ import numpy as np
 
 from lemmacheck.language.functions import FUNCTIONS
 from lemmacheck.language.tree import Call, Expr, Name, Number, call, substitute
-from lemmacheck.prove.analysis.quotients import Unwieldy, over, quotient, simplified
+from lemmacheck.prove.analysis.forms import over
+from lemmacheck.prove.analysis.quotients import Unwieldy, quotient, simplified
 from lemmacheck.prove.terms import ONE, ZERO
 
 SAMPLES = 400

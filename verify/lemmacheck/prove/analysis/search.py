@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from lemmacheck.language.tree import Name
 from lemmacheck.prove.analysis import changes, monotone, signs
-from lemmacheck.prove.analysis.quotients import Unwieldy, is_transcendental, quotient
+from lemmacheck.prove.analysis.forms import is_transcendental
+from lemmacheck.prove.analysis.quotients import Unwieldy, quotient
 from lemmacheck.prove.analysis.region import FEWEST, Positive
 from lemmacheck.prove.analysis.solving import signed_factors
 from lemmacheck.prove.analysis.task import Move, Task

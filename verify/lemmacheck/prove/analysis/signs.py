@@ -3,7 +3,8 @@
 from lemmacheck.language.kinds import INFINITY
 from lemmacheck.language.tree import Call, Expr, Name, call, number, signed_terms
 from lemmacheck.prove.analysis.bisection import bisection
-from lemmacheck.prove.analysis.quotients import is_power, is_transcendental, over, quotient, raised, simplified, times
+from lemmacheck.prove.analysis.forms import is_power, is_transcendental, over, raised, times
+from lemmacheck.prove.analysis.quotients import quotient, simplified
 from lemmacheck.prove.analysis.region import Positive, at, solved
 from lemmacheck.prove.analysis.solving import negative, signed_factors
 from lemmacheck.prove.analysis.task import Task, quiet

@@ -10,7 +10,8 @@ import numpy as np
 from lemmacheck.language.derivative import derivative
 from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.tree import Call, Expr, Name, call, number, walk
-from lemmacheck.prove.analysis.quotients import Unwieldy, is_power, is_transcendental, over, quotient, simplified, times
+from lemmacheck.prove.analysis.forms import is_power, is_transcendental, over, times
+from lemmacheck.prove.analysis.quotients import Unwieldy, quotient, simplified
 from lemmacheck.prove.analysis.region import Positive, Region, at
 from lemmacheck.prove.analysis.solving import negative, root
 from lemmacheck.prove.terms import ONE, ZERO

@@ -9,7 +9,8 @@ import numpy as np
 
 from lemmacheck.language.tree import Call, Expr, Name, Number, call, map_children, number
 from lemmacheck.prove.analysis.bisection import vanishes
-from lemmacheck.prove.analysis.quotients import Unwieldy, over, quotient, simplified, times
+from lemmacheck.prove.analysis.forms import over, times
+from lemmacheck.prove.analysis.quotients import Unwieldy, quotient, simplified
 from lemmacheck.prove.analysis.region import Floats, Positive, Region, solved
 from lemmacheck.prove.terms import ZERO
 

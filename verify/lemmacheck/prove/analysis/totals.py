@@ -13,10 +13,11 @@ from lemmacheck.language.errors import FormulaError
 from lemmacheck.language.kinds import INFINITY
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Call, Expr, Kind, Lambda, Name, call, number, substitute
+from lemmacheck.prove.analysis.forms import over, raised, times
 from lemmacheck.prove.analysis.method import analysed, is_plausible
 from lemmacheck.prove.analysis.place import generalised
 from lemmacheck.prove.analysis.primitives import Change, difference, primitive, stand_ins
-from lemmacheck.prove.analysis.quotients import Unwieldy, over, quotient, raised, simplified, times
+from lemmacheck.prove.analysis.quotients import Unwieldy, quotient, simplified
 from lemmacheck.prove.analysis.region import at, solved
 from lemmacheck.prove.analysis.slopes import rate_of
 from lemmacheck.prove.analysis.solving import negative
@@ -124,7 +125,10 @@ class _Total:
 
     @cached_property
     def f(self) -> Expr:
-        return self._read(self.body)
+        f = self._read(self.body)
+        if sum(self.inside[1].name in term.free for term in self.variables) > 1:
+            raise Unwieldy  # the variable stands in a term that is not looked into
+        return f
 
     @cached_property
     def ends(self) -> list[Expr]:

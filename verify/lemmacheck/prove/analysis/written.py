@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from lemmacheck.language.tree import Call, Expr, Kind, Name, call, number, substitute, walk
-from lemmacheck.prove.analysis.quotients import is_power, is_transcendental, over, quotient, simplified
+from lemmacheck.prove.analysis.forms import is_power, is_transcendental, over
+from lemmacheck.prove.analysis.quotients import quotient, simplified
 from lemmacheck.prove.analysis.region import FEWEST, Positive, solved
 from lemmacheck.prove.analysis.solving import negative, unfolded
 from lemmacheck.prove.analysis.task import Task, quiet
