@@ -121,6 +121,12 @@ def _round_numbers() -> tuple[list[Expr], Floats]:
     points += [times(number(r), call("pi")) for r in fractions(6, 2)]
     points += [call(name, number(r)) for r in fractions(4, 4) for name in ("log", "sqrt")]
     points += [call("exp", number(way * r)) for r in fractions(3, 3) for way in (1, -1)]
+    points += [
+        over(call("+", call("sqrt", number(d)), number(p)), number(q))
+        for d in (2, 3, 5)
+        for p in (-3, -2, -1, 1)
+        for q in (1, 2)
+    ]
     distinct, nowhere = dict[float, Expr](), Region((), {"": np.zeros(1)})
     for point in (each for size in points for each in (size, call("neg", size))):
         distinct.setdefault(float(nowhere.values(point)[0]), point)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import combinations
 
 from lemmacheck.language.tree import Call, Expr, Kind, Name, call, number, substitute, walk
 from lemmacheck.prove.analysis.forms import is_power, is_transcendental, over
@@ -32,6 +33,8 @@ def as_written(task: Task) -> Step | None:
         if found := _special_value(node):
             value, law, terms = found
             return _put(task, node, value, Step("law", relate(task.place.term(node), "=", value), terms, name=law))
+    for log, multiple, equal in _related_logarithms(task, calls):
+        return _put(task, log, multiple, equal)
     bases = [simplified(node.args[0]) for node in calls if node.function == "^" and is_power(node)]
     for base in bases:
         if task.region.sign(base) != 1:
@@ -153,6 +156,18 @@ def _special_value(node: Call) -> tuple[Expr, str, tuple[Expr, ...]] | None:
         return None
     law = f"{'sine' if node.function == 'sin' else 'cosine'}-at-{'quarter' if rest else 'whole'}-turns"
     return number((-1) ** (n % 2) * ((node.function == "sin") == bool(rest))), law, (number(n),)
+
+
+def _related_logarithms(task: Task, calls: list[Call]) -> Iterator[tuple[Expr, Expr, Step]]:
+    """Where one algebraic number is a whole power of another, as at a root of x^2 + x - 1."""
+    logs = [n for n in calls if n.function == "log" and not n.free and constant(simplified(n.args[0])) is None]
+    for least, log in combinations(sorted(logs, key=lambda n: abs(task.region.values(n)[0])), 2):
+        k = round(ratio) if abs(ratio := task.region.values(over(log, least))[0]) < MAX_EDGES else 0
+        difference = call("-", log, multiple := call("*", number(k), least))
+        if k and task.region.sign(difference) == 0 and simplified(difference) != ZERO:
+            t = multiple if k > 0 else difference
+            law = Step("law", relate(call("log", call("exp", t)), "=", t), (t,), name="log-undoes-exp")
+            yield log, multiple, evident(relate(log, "=", multiple), "", law)
 
 
 def _put(task: Task, old: Expr, new: Expr, equal: Step, reason: str = "") -> Step | None:
