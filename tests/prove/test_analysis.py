@@ -1,5 +1,7 @@
 """Each move of the analysis on a claim that needs it, and on a false neighbour of that claim."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,8 +11,10 @@ from lemmacheck.prove.analysis.primitives import difference, primitive
 from lemmacheck.prove.analysis.quotients import quotient, simplified
 from lemmacheck.prove.analysis.region import Region
 from lemmacheck.prove.analysis.slopes import rate_of
+from lemmacheck.prove.methods.arithmetic import nonlinear
 from lemmacheck.prove.proof import Proof
 from lemmacheck.prove.prover import prove
+from lemmacheck.prove.toolbox import TOOLBOX
 
 # The claim and its hypotheses; words from its proof; and a change that makes it false.
 CASES = [
@@ -25,7 +29,7 @@ CASES = [
     ("x*log(x) >= -sqrt(x); x > 0", "an expansion at an end", ("-sqrt(x)", "-100*x")),
     ("(1 + 1/x)^(x + 1) > exp(1); x > 0", "take logarithms", ("x + 1)", "x + 0.4999)")),
     ("log(x/y) <= (x - y)/sqrt(x*y); x >= y > 0", "as a function of x/y", ("x >= y > 0", "x > 0; y > 0")),
-    ("log(3 + exp(2*x)) > 2*x", "as a function of exp(-x)", ("> 2*x", "> 2*x + 1e-9")),
+    ("atan(exp(-x)) > exp(-x) - exp(-3*x)/3", "as a function of exp(-x)", ("/3", "/3.001")),
     ("(1 + x)^y <= exp(x*y); x >= -1; y >= 0", "put -1 for x", ("y >= 0", "y >= -1e-9; x > -1")),
     ("y^x <= 1 - x + x*y; 0 <= x <= 1; y > 0", "", ("x <= 1;", "x <= 1.001;")),
     ("x*y <= x^z/z + y^w/w; x > 0; y > 0; z > 1; 1/z + 1/w = 1; w > 1", "for w", ("1/w = 1", "1/w = 0.999")),
@@ -63,7 +67,10 @@ def test_a_true_claim_is_proved_with_no_word_of_a_solver(stated, text, words):
 
 
 @pytest.mark.parametrize("text", [text.replace(*change) for text, _, change in CASES])
-def test_its_false_neighbour_is_not(stated, text):
+def test_its_false_neighbour_is_not(stated, text, monkeypatch):
+    """Z3 does not always keep to its limits, and nothing here could kill it."""
+    methods = tuple(method for method in TOOLBOX.methods if method is not nonlinear)
+    monkeypatch.setattr("lemmacheck.prove.prover.TOOLBOX", replace(TOOLBOX, methods=methods))
     assert not isinstance(outcome(stated, text), Proof)
 
 
