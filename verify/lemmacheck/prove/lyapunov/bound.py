@@ -61,7 +61,9 @@ def value_gaps(*roots: Expr) -> list[Call]:
 
 
 def _is_value(node: Expr) -> bool:
-    return isinstance(node, Call) and node.function == APPLY
+    """Of a function, or of a sum of functions."""
+    is_sum = isinstance(node, Call) and node.function == "+" and all(map(_is_value, node.args))
+    return is_sum or (isinstance(node, Call) and node.function == APPLY)
 
 
 def _in_squares(link: Link, quantities: Quantities) -> Link:

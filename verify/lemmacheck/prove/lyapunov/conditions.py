@@ -23,7 +23,7 @@ from lemmacheck.prove.steps import Step
 from lemmacheck.prove.terms import gap, relate
 
 MAX_VECTORS = 12
-LATER = (0, 1, 2, 4, 9, 30, 3, 0, 6, 15, 1, 2, 5, 20)  # how far beyond its least value each sample puts the index
+LATER = (0, 1, 2, 4, 9, 25, 100, 0, 6, 50, 1, 3, 15, 100)  # how far beyond its least value each sample puts the index
 
 
 class Term(NamedTuple):
@@ -46,7 +46,7 @@ class Condition:
         every = (call("*", number(101 + j * j), q) for j, q in enumerate(q for each in own for q in each))
         link = relate(added([gap(goal.link), *every]), ">=")
         self.desk = desk = Desk(replace(goal, link=link), attempt)
-        self.table, reader = table(link, _strongest(Problem(desk).facts(Tier.SHARP)), [], desk), desk.reader
+        self.table, reader = table(link, _facts(Problem(desk)), [], desk), desk.reader
         if self.table.vectors > MAX_VECTORS:
             raise GiveUp
         self.base = reader.gap(goal.link)
@@ -91,8 +91,9 @@ class Condition:
         return np.unique(samples, axis=1)
 
 
-def _strongest(facts: list[Step]) -> list[Step]:
-    """The interpolation inequalities of a function imply these others, which would only slow the program."""
-    sharp = {f for fact in facts if fact.name == "interpolation" for f in fact.terms if f.kind is Kind.FUNCTION}
-    weaker = ("convexity", "descent", "smoothness", "growth")
-    return [fact for fact in facts if fact.name not in weaker or sharp.isdisjoint(fact.terms)]
+def _facts(problem: Problem) -> list[Step]:
+    """The interpolation inequalities of a function take the place of those that they imply."""
+    plain, sharp = problem.facts(Tier.TEXTBOOK), [s for s in problem.facts(Tier.SHARP) if s.name == "interpolation"]
+    functions = {f for fact in sharp for f in fact.terms if f.kind is Kind.FUNCTION}
+    implied = ("convexity", "descent", "smoothness", "growth")
+    return [*sharp, *(fact for fact in plain if fact.name not in implied or functions.isdisjoint(fact.terms))]

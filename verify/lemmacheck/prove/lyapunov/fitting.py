@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import clarabel
 import numpy as np
-from scipy.linalg import block_diag, qr
+from scipy.linalg import block_diag
 
 from lemmacheck.prove.gram.engine.programs import PRICE, Charge, minimiser
 from lemmacheck.prove.gram.engine.region import Array
@@ -39,26 +39,24 @@ def block(rows: Array, shared: int, cells: Mapping[int, tuple[int, int]], unit: 
     matrix += matrix.transpose(1, 0, 2)
     signed = [] if unit is None else [unit]
     numbers = rows[[*(place for place in range(len(rows)) if place not in cells and place != unit), *signed]]
-    for _ in range(4):  # units that bring the entries near 1
-        numbers, step = numbers / _largest(numbers, 1)[:, None], _largest(matrix, (1, 2)) ** -0.5
-        matrix = matrix * step[:, None, None] * step[:, None]
+    for _ in range(2):  # units that bring the entries near 1
         step = _largest(np.vstack([numbers, *matrix]), 0)
         step[:shared] = step[:shared].max()
-        numbers, matrix = numbers / step, matrix / step
-    kept = _spanning(matrix)
-    i, j = (kept[each] for each in np.tril_indices(len(kept)))
+        numbers, matrix = numbers / step / _largest(numbers / step, 1)[:, None], _balanced(matrix / step)
+    i, j = np.tril_indices(len(matrix))
     whole = np.vstack([numbers, matrix[i, j] * np.where(i == j, 1, 2**0.5)[:, None]])
     exact = len(numbers) - len(signed)
-    cones = [clarabel.ZeroConeT(exact), clarabel.NonnegativeConeT(len(signed)), clarabel.PSDTriangleConeT(len(kept))]
+    cones = [clarabel.ZeroConeT(exact), clarabel.NonnegativeConeT(len(signed)), clarabel.PSDTriangleConeT(len(matrix))]
     return Block(whole[:, :shared], whole[:, shared:], np.array([*[0] * exact, *[1] * len(signed), *(i == j)]), cones)
 
 
-def _spanning(matrix: Array) -> Array:
-    """Where only differences of points count, one point may be taken for 0."""
-    if not len(matrix):
-        return np.zeros(0, int)
-    triangle, order = qr(matrix.reshape(len(matrix), -1).T, mode="r", pivoting=True)
-    return np.sort(order[: (abs(triangle.diagonal()) > 1e-10).sum()])
+def _balanced(matrix: Array) -> Array:
+    """In a basis whose vectors all count alike, unlike a late iterate and its short step. Unused ones are dropped."""
+    if not matrix.any():
+        return matrix
+    basis, sizes, _ = np.linalg.svd(matrix.reshape(len(matrix), -1), full_matrices=False)
+    change = (basis / np.sqrt(sizes + 1e-300))[:, sizes > 1e-12 * sizes[0]]
+    return (change.T @ matrix.T @ change).T
 
 
 def _largest(values: Array, axis: int | tuple[int, ...]) -> Array:
@@ -73,31 +71,37 @@ class Fit:
 
     def fractions(self, costs: Array) -> Fractions | None:
         """Those that are not 0. Unknowns with low costs are preferred."""
-        if (x := self._solve(costs, {})) is None:
-            return None
-        if (sparser := self._solve(costs * 0.1 / (abs(x) + 0.01), {})) is not None:
-            x = sparser
         fixed: Fractions = {}
+        x = self._solve(costs, fixed)
         for _ in range(MAX_ROUNDS):
-            for guess in dict.fromkeys(tuple(_near(value, error) for value in x) for error in (ROUGH, FINE)):
-                if self._solve(costs, whole := dict(enumerate(guess)) | fixed) is not None:
-                    return {j: c for j, c in whole.items() if c}
-            if (narrower := self._narrowed(x, costs, fixed)) is None:
+            if x is None or (x := self._solve(weights := costs * 0.1 / (abs(x) + 0.01), fixed)) is None:
                 break
-            x, fixed = narrower
+            if (found := self._rounded(x, fixed, ROUGH, FINE)) is not None:
+                return found
+            # The bound has room, and the cheapest solution lies on the edge. All between it and the centre serve.
+            zeros = {j: Fraction(0) for j, value in enumerate(x) if abs(value) < NEGLIGIBLE}
+            if (centre := self._solve(0 * costs, zeros | fixed)) is None:
+                centre = x * [1 if j in fixed else 2 for j in range(len(x))]
+            if (found := self._rounded((x + centre) / 2, fixed, ROUGH)) is not None:
+                return found
+            x, fixed = self._narrowed(x, centre, weights, fixed)
         return None
 
-    def _narrowed(self, x: Array, costs: Array, fixed: Fractions) -> tuple[Array, Fractions] | None:
-        """Fix one unknown that has room. The solutions form a convex set, so all between `x` and its centre serve."""
-        fixed = {j: Fraction(0) for j, value in enumerate(x) if abs(value) < NEGLIGIBLE} | fixed
-        if (centre := self._solve(0 * costs, fixed)) is None:
-            return None
-        loose = [j for j in range(len(x)) if j not in fixed and abs(x[j] - centre[j]) > FINE * abs(x[j])]
-        for j in sorted(loose, key=lambda j: _near(x[j], ROUGH).denominator)[:1]:
-            for c in dict.fromkeys([_near(x[j], ROUGH), _between(x[j], centre[j])]):
+    def _rounded(self, x: Array, fixed: Fractions, *errors: float) -> Fractions | None:
+        for guess in dict.fromkeys(tuple(_near(value, error) for value in x) for error in errors):
+            if self._solve(np.ones(len(x)), whole := dict(enumerate(guess)) | fixed) is not None:
+                return {j: c for j, c in whole.items() if c}
+        return None
+
+    def _narrowed(self, x: Array, centre: Array, costs: Array, fixed: Fractions) -> tuple[Array | None, Fractions]:
+        """Fix the first unknown that has room; if that serves, at the next whole number."""
+        free = [j for j in range(len(x)) if j not in fixed and abs(x[j]) > ROUGH / 2]
+        for j in sorted(free, key=lambda j: abs(x[j] - centre[j]) < ROUGH * abs(x[j]))[:1]:
+            whole = Fraction(int(np.sign(x[j])) * ceil(abs(x[j]) - ROUGH))
+            for c in dict.fromkeys([whole, _between(x[j], centre[j])]):
                 if (found := self._solve(costs, fixed | {j: c})) is not None:
                     return found, fixed | {j: c}
-        return None
+        return None, fixed
 
     def _solve(self, costs: Array, fixed: Fractions) -> Array | None:
         """Each free unknown is the difference of two that are at least 0, or stands as it is if nothing has a cost."""

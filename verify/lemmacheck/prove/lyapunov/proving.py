@@ -5,20 +5,21 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from flint import fmpq
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import Expr, Reduce, call, number, walk
 from lemmacheck.prove.gram import goals
 from lemmacheck.prove.gram.desk import GiveUp
-from lemmacheck.prove.gram.engine.ratios import TooLarge
+from lemmacheck.prove.gram.engine.ratios import TooLarge, combined
 from lemmacheck.prove.kernel import Goal
 from lemmacheck.prove.laws import law
 from lemmacheck.prove.lyapunov.bound import Bound, scaled
 from lemmacheck.prove.lyapunov.conditions import LATER, Condition, Term
 from lemmacheck.prove.lyapunov.fitting import Fit
-from lemmacheck.prove.lyapunov.state import State
+from lemmacheck.prove.lyapunov.state import State, in_few_terms
 from lemmacheck.prove.lyapunov.units import Units
-from lemmacheck.prove.sequences.quantities import Quantities, added
+from lemmacheck.prove.sequences.quantities import Quantities
 from lemmacheck.prove.sequences.recurrences import Back, Unfolding, moved, tidy
 from lemmacheck.prove.sequences.run import Run
 from lemmacheck.prove.sequences.stepping import INDUCTION, remainder
@@ -31,7 +32,7 @@ MAX_TERMS = 150
 
 
 def prove(run: Run, goal: Goal) -> Step | None:
-    with suppress(GiveUp, TooLarge, ZeroDivisionError):
+    with suppress(GiveUp, TooLarge, ZeroDivisionError, np.linalg.LinAlgError):
         if bound := scaled(run):
             induction = _Induction(bound, goal)
             spares = map(induction.fitted, State(run, induction.within(run.over.lo)).choices())
@@ -67,12 +68,10 @@ class _Induction:
         costs = np.array([1 + term.power + term.constants.size / 10 + term.quantity / 20 for term in terms])
         if (found := Fit(blocks, step.desk.charge).fractions(costs)) is None:
             return None
-        return added(self._written(number(c), terms[j], quantities) for j, c in found.items())
-
-    def _written(self, c: Expr, term: Term, quantities: Sequence[Expr]) -> Expr:
-        for factor in (term.constants, *[self.k] * term.power, quantities[term.quantity]):
-            c = call("*", c, factor)
-        return c
+        parts = ((fmpq(c.numerator, c.denominator), terms[j]) for j, c in found.items())
+        read = step.desk.reader.coefficient
+        own = ((c * read(t.constants), {quantities[t.quantity]: read(k) ** t.power}) for c, t in parts)
+        return in_few_terms(combined(own), step.desk.reader)
 
     def proof(self, spare: Expr) -> Step | None:
         bound, run, invariant = self.bound, self.run, self.bound.invariant(spare)

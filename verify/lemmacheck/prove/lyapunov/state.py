@@ -2,22 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 import numpy as np
+from flint import fmpq
 
 from lemmacheck.language.statement import Link
 from lemmacheck.language.tree import APPLY, Call, Element, Expr, Kind, Name, call, walk
 from lemmacheck.prove.domain import defined
 from lemmacheck.prove.gram.desk import Desk
-from lemmacheck.prove.gram.engine.ratios import MAX_CONSTANTS
+from lemmacheck.prove.gram.engine.ratios import MAX_CONSTANTS, UNIT, Coefficient, combined
 from lemmacheck.prove.gram.engine.region import evaluated
 from lemmacheck.prove.gram.shapes import applied
-from lemmacheck.prove.gram.spelling import inner, norm
+from lemmacheck.prove.gram.spelling import Atoms, inner, norm, squared
 from lemmacheck.prove.kernel import Goal
 from lemmacheck.prove.lyapunov.bound import value_gaps
 from lemmacheck.prove.sequences.recurrences import moved, offset, recurrences
 from lemmacheck.prove.sequences.run import Run
+from lemmacheck.prove.steps import replaced
 from lemmacheck.prove.terms import ZERO, gap, relate, shifted, surface
 
 MAX_VECTORS = 5
@@ -43,7 +45,10 @@ class State:
         for steps in ((1, 2), (1, 2, 0))[: 1 + is_implicit]:
             read = [self._own, *(self._at(rule, rule.right, ahead) for ahead in steps for rule in self._rules)]
             points = [node for node in surface(*read) if self._is_at_hand(node)]
-            vectors = self._independent([*self._measured(), *self._answers(read, points), *self._offsets(read, points)])
+            # With an implicit step a gradient need not vanish at the solution, nor a value be above the least.
+            answers = [] if is_implicit else self._answers(read, points)
+            vectors = self._independent([*self._measured(), *answers, *self._offsets(read, points)])
+            points = [p for p in points if p.free <= self._own.free or not is_implicit]
             products = (inner(u, v) for u, v in combinations_with_replacement(vectors, 2))
             if (found := [*self._values(points), *products]) not in tried and 0 < len(vectors) <= MAX_VECTORS:
                 tried.append(found)
@@ -64,13 +69,14 @@ class State:
 
     def _measured(self) -> list[Expr]:
         norms = (node for node in surface(self._own) if isinstance(node, Call) and node.function == "norm")
-        return [node.args[0] for node in norms if self._run.k.name in node.free]
+        return [v for node in norms for v in node.args if v.kind is Kind.VECTOR and self._run.k.name in v.free]
 
     def _answers(self, read: list[Expr], points: list[Expr]) -> list[Expr]:
         """Gradients, and values of operators."""
         calls = (node for node in surface(*read) if isinstance(node, Call) and node.function in (APPLY, "grad"))
         asked = (node for node in calls if node.kind is Kind.VECTOR and node.args[1] in points)
-        return [node for node in asked if self._run.k.name not in node.args[0].free]
+        measured = set(walk(*self._measured()))
+        return [node for node in asked if self._run.k.name not in node.args[0].free and node not in measured]
 
     def _offsets(self, read: list[Expr], points: list[Expr]) -> list[Expr]:
         """Of the first point from a solution, of the others from that point, and of it from what steers the run."""
@@ -90,12 +96,33 @@ class State:
         return [v for i, v in enumerate(vectors) if ranks[i + 1] > ranks[i]]
 
     def _values(self, points: list[Expr]) -> list[Expr]:
-        """Each above the least value, or above what the bound measures it against."""
-        k = self._run.k.name
-        floors = [(f, applied(f, x)) for x, f, *_ in self._minimisers]
-        floors += [(each.args[0].children[0], each.args[1]) for each in value_gaps(self._own)]
-        fixed = [(f, floor) for f, floor in floors if k not in f.free | floor.free]
-        return [call("-", applied(f, p), floor) for f, floor in fixed[:1] for p in points]
+        """Each against what the bound measures it against; or else against the least value."""
+        gaps = [
+            [replaced(each, p, q) for q in points] for each in value_gaps(self._own) for p in points if p in walk(each)
+        ]
+        gaps += [[call("-", applied(f, q), applied(f, x)) for q in points] for x, f, *_ in self._minimisers]
+        return gaps[0] if gaps else []
+
+
+def in_few_terms(terms: dict[Expr, Coefficient], atoms: Atoms) -> Expr:
+    """A combination of the quantities, with a square completed if that makes it shorter."""
+    vectors = [q.children[0].children[0] for q in terms if isinstance(q, Call) and q.function == "^"]
+
+    def between(u: Expr, v: Expr) -> Expr:
+        return inner(v, u) if inner(v, u) in terms else inner(u, v)
+
+    def total(multiples: dict[Expr, Coefficient]) -> Expr:
+        own = Atoms()
+        own.constants = atoms.constants
+        return own.written_vector({own.vectors.number(q, q): c for q, c in multiples.items()}) if multiples else ZERO
+
+    choices = [terms]
+    for u in (u for u in vectors if isinstance(terms[inner(u, u)], fmpq)):
+        c = terms[inner(u, u)]
+        root = {u: UNIT} | {v: terms[between(u, v)] / (2 * c) for v in vectors if v != u and between(u, v) in terms}
+        square = ((-c * root[v] * root[w], {between(v, w): UNIT}) for v, w in product(root, root))
+        choices.append(combined([(UNIT, terms), *square, (c, {squared(norm(total(root))): UNIT})]))
+    return total(min(choices, key=len))
 
 
 def _is_name(node: Expr) -> bool:
