@@ -17,7 +17,7 @@ MOMENTUM = {
         "x[0] = x0",
         "y[0] = x0",
         "x[t=1..T] = y[t-1] - s*grad(f, y[t-1])",
-        "y[t=1..T] = x[t] + (t - 1)/(t + 2)*(x[t] - x[t-1])",
+        "y[t=1..T] = x[t] + (t - 1)/(t + 4)*(x[t] - x[t-1])",
     ],
 }
 IMPLICIT = {"vars": FUNCTION, "given": CONVEX, "let": ["x[0] = x0", "x[t=1..T] = prox(f, x[t-1], s)"]}
@@ -35,7 +35,7 @@ def outcome(statement):
 @pytest.mark.parametrize(
     ("show", "context", "part"),
     [
-        ("f(x[T]) - f(z) <= 2*norm(x0 - z)^2/(s*(T + 1)^2)", MOMENTUM, "y[k]"),
+        ("f(x[T]) - f(z) <= 8*norm(x0 - z)^2/(s*(T + 3)^2)", MOMENTUM, "norm(x[k] - z - (4 + k)/4*(x[k] - y[k]))^2"),
         ("f(x[T]) - f(z) <= norm(x0 - z)^2/(4*s*T)", IMPLICIT, "k^2*norm(x[k] - x[k - 1])^2"),
         ("norm(F(x[T])) <= norm(x0 - z)/(T + 1)", ANCHORED, "F(x[k])"),
     ],
