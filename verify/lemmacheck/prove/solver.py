@@ -20,6 +20,7 @@ SMT_WORK = 60_000
 NLSAT_WORK = 100_000
 QUERY_WORK = 2_000  # charged for posing a query, and FACT_WORK for each fact in it
 FACT_WORK = 200
+QUERY_SECONDS = 10  # a last resort, for the parts of Z3 that do not count their work
 
 
 @dataclass
@@ -118,8 +119,8 @@ class Solver:
         solver = z3.SimpleSolver(ctx=context) if query.is_linear else z3.Tactic("qfnra-nlsat", context).solver()
         limit = (SMT_WORK if query.is_linear else NLSAT_WORK) * self.budget.effort
         solver.set(unsat_core=query.is_tracked, rlimit=min(limit, 2**31))
-        if (seconds := self.budget.seconds_left) is not None:
-            solver.set("timeout", min(1 + int(1000 * seconds), 2**31))
+        seconds = QUERY_SECONDS * self.budget.effort if self.budget.deadline is None else self.budget.seconds_left
+        solver.set("timeout", min(1 + int(1000 * (seconds or 0)), 2**31))
         solver.from_string(query.text)
         before = self._counted
         try:

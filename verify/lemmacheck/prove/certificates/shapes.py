@@ -12,6 +12,8 @@ from gmpy2 import mpq
 from lemmacheck.prove.algebra.polynomial import Rational, TooLarge
 
 MAX_PRODUCT = 100_000  # pairs of terms
+MAX_TERMS = 10_000
+MAX_FACTORED = 200_000  # terms times the square of the number of variables: FLINT cannot be interrupted
 
 Poly = Any  # an `fmpq_mpoly`
 Exponents = tuple[int, ...]
@@ -19,6 +21,8 @@ Exponents = tuple[int, ...]
 
 def shape(p: Poly) -> Shape:
     """One object for all polynomials that are equal."""
+    if len(p) > MAX_TERMS:
+        raise TooLarge
     return _first(Shape(p))
 
 
@@ -58,6 +62,8 @@ class Shape:
 
     @cached_property
     def factored(self) -> tuple[fmpq, list[tuple[Shape, int]]]:
+        if len(self.p) * len(self.degrees) ** 2 > MAX_FACTORED:
+            raise TooLarge
         size, factors = self.p.factor()
         found = [(shape(factor), int(power)) for factor, power in factors]
         for factor, _ in found:
