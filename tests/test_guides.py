@@ -110,7 +110,7 @@ def test_adam(follow, checkout, tmp_path):
     shutil.copytree(checkout / "examples" / "adam", tmp_path, dirs_exist_ok=True)
     searched, rechecked, _, logged = follow((tmp_path / "README.md").read_text(encoding="utf-8"))
     assert (searched.returncode, first_words(searched)[::2]) == (0, ["refuted"] * 2)
-    assert first_words(rechecked) == ["confirmed"] * 2
+    assert first_words(rechecked) == ["confirmed"] * 3
     assert (first_words(logged), logged.stderr) == (["refuted", "held"] * 2, "")
     assert re.findall(r"Violated at T = (\d+)", logged.stdout) == ["1", "22"]
     assert logged.stdout.count("It holds on 300 of 300 prefixes") == 2

@@ -46,6 +46,7 @@ IDENTITIES = [
 ]
 
 INEQUALITIES = [
+    claim("forall(i=1..n, a[i] <= a[1])", "forall(i=2..n, a[i] <= a[i-1])"),
     claim(
         "1/2*sum(t=1..T, (L - 1/eta[t])*(p[t]^2 + q[t]^2)) = 5/2*sum(t=1..T, (L - 1/eta[t])*eta[t]^2*Z[t]^2)",
         "forall(t=1..T, eta[t] > 0)",
@@ -89,7 +90,6 @@ BY_METHOD = {
         claim("sum(k=0..n, x^k)*(1 - x) = 1 - x^(n + 1)", "n >= 0", "x != 0"),
         claim("sum(i=2..n, a[i] - a[i-1]) = a[n] - a[1]", "n >= 1"),
         claim("prod(i=1..n, 1 + a[i]) >= 1 + sum(i=1..n, a[i])", "n >= 0", NON_NEGATIVE),
-        claim("forall(i=1..n, a[i] <= a[1])", "forall(i=2..n, a[i] <= a[i-1])"),
         claim("S[n] <= 2", "n >= 0", let=["S[0] = 0", "S[i=1..n] = sqrt(2 + S[i-1])"]),
     ],
     "mean value theorem": [

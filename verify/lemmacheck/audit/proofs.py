@@ -102,6 +102,7 @@ class Proofs:
             "partly on Z3's word" if has_word else "every step replayed",
             f"from {', '.join(premises)}" * bool(premises),
             f"assuming {', '.join(facts)}" * bool(facts),
+            "no example shows that the hypotheses can be met" * (not is_vacuous and entry.get("example") is None),
         ]
         accepted = Replay(str(path), id, verdict, None, remark="; ".join(filter(None, remarks)))
         return _Outcome(accepted, statement, text, is_whole, facts, has_word)
