@@ -175,7 +175,7 @@ def test_with_objects(show):
         ("sum(k=1..inf, x^k*sqrt(k))*(1 - x)^1.5 <= 0.885", "refuted"),
         ("integral(s=0..1/x, exp(-s^2)) <= 0.886", "refuted"),
         ("sum(k=1..inf, 1/k^(3 - 3*x)) >= 1", "undefined"),
-        ("sum(k=1..inf, k*x^k) = x/(1 - x)^2", "held"),
+        ("sum(k=1..inf, k*x^k) = x/(1 - x)^2", "proved"),
     ],
 )
 def test_verdicts(show, verdict):

@@ -19,18 +19,21 @@ def scope_of(place: replayer.Scope) -> Scope:
     domains = [(family, domain) for family, own in sure.domains.items() for domain in own]
     elements = tuple(Range(family.datum, *map(written, domain.args[:2])) for family, domain in domains)
     as_written, names, definitions = _as_written(statement), frozenset(leaves), {domain for _, domain in domains}
-
-    def fact(formula: Term) -> Fact:
-        reason, link = as_written.get(formula) or ("by definition" if formula in definitions else "known here", None)
-        link = apart(link or stated(formula), names)
-        return Fact(evident(link, reason), defines=formula in definitions, is_assumed=reason == "given")
-
     own = {v.name for v in statement.variables}
     indices = tuple(
         leaf
         for name in sorted(_local(place), key=lambda n: n.datum)
         if isinstance(leaf := leaves[name.datum], Name) and leaf.kind == "int" and leaf.name not in own
     )
+
+    def fact(formula: Term) -> Fact:
+        reason, link = as_written.get(formula) or ("by definition" if formula in definitions else "known here", None)
+        link = apart(link or stated(formula), names)
+        narrows = reason == "given" or (
+            not link.ranges and any(k.name in link.left.free | link.right.free for k in indices)
+        )
+        return Fact(evident(link, reason), defines=formula in definitions, is_assumed=narrows)
+
     scope = Scope(statement, leaves, place.ring.chance.random, tuple(map(fact, sure.facts)), elements, indices)
     scope = scope.learn(*draws_in_range(scope))
     return scope.assume("given", *(fact(formula).link for formula in place.facts if formula not in sure.facts))
