@@ -1,7 +1,7 @@
 """A certified bound 0.1% above a method's worst case, against PEPit's estimate of it: whole processes, default flags.
 
 PEPit is no dependency. Install version 0.5.1 in an environment of its own, and name that environment's Python.
-Memory is that of the largest single process.
+Memory is that of the largest single process. Both tools keep their bytecode, as installed packages do.
 """
 
 import argparse
@@ -73,6 +73,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--alone", action="store_true", help="without PEPit, which is slow on long runs")
     arguments = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     print("method, T, verdict, seconds, MB, PEPit's seconds, PEPit's MB, ratio, worst case, PEPit's estimate")
     with tempfile.TemporaryDirectory() as folder:
         claim = Path(folder, "bound.claims.toml")
