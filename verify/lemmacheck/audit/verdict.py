@@ -105,7 +105,7 @@ class _Inquiry:
             self.reference.check_catalogue()
         self.proofs = find_proofs(hunt, premises)
         unproved = [link for link in hunt.open if not isinstance(self.proofs.get(link), Proof)]
-        search.programs.proved.update(set(hunt.open) - set(unproved))
+        hunt.proved.update(set(hunt.open) - set(unproved))
         if not (meter.timed or unproved):
             meter.allowance = meter.spent + _WHEN_PROVED * WORK
         share = (

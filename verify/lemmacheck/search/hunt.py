@@ -55,6 +55,7 @@ class Hunt:
         self.targets: tuple[Link, ...] = (*statement.links, *(view for _, view in others), *guards(statement))
         self._links = [*range(len(statement.links)), *(k for k, _ in others)]  # for which each of the first ones stands
         self.cells: dict[tuple[int, ...], Cell] = {}
+        self.proved: set[int] = set()
         self.ties: dict[int, list[Point]] = defaultdict(list)
         self.tried = self.valid = 0
         self.shrinking: int | None = None  # a link that is violated already, for which a smaller input is wanted
@@ -69,6 +70,10 @@ class Hunt:
     def open(self) -> list[int]:
         """The links that are not yet refuted."""
         return [k for k, record in enumerate(self.ledger.records) if not (record.violation and self.stops)]
+
+    @property
+    def unproved(self) -> list[int]:
+        return [link for link in self.open if link not in self.proved]
 
     @property
     def refutable(self) -> list[int]:

@@ -61,7 +61,8 @@ def _by_hypothesis(hunt: Hunt) -> Steps:
         yield
     cells = [c for c in hunt.cells.values() if c.elites and c.genome.length < 40 and c.judging < 0.02]
     loading = _LOADING_HYPOTHESIS * (1 + 4 * hunt.statement.has_objects)  # it seldom finds objects that batches miss
-    if cells and hunt.refutable and not (hunt.meter.timed and hunt.meter.left < loading):
+    is_wanted = hunt.refutable and (hunt.unproved or not hunt.statement.has_objects)
+    if cells and is_wanted and not (hunt.meter.timed and hunt.meter.left < loading):
         from lemmacheck.search.methods import strategies  # slow, and an easy claim never gets here
 
         genomes = sorted((cell.genome for cell in cells), key=lambda genome: genome.length)

@@ -46,7 +46,6 @@ class _TooDear(NotLinear):
 class Programs:
     def __init__(self, hunt: Hunt) -> None:
         self.hunt, self.claim = hunt, hunt.ledger.claim
-        self.proved: set[int] = set()
         self.remarks: dict[int, str] = {}
         self._links = [k for k, link in enumerate(self.claim.links) if may_be_a_program(self.claim, link)]
         self._tightest: dict[int, Worst] = {}
@@ -58,7 +57,7 @@ class Programs:
         climbs = {link: self._explore(link) for link in self._links}
         while climbs:
             for link, climb in list(climbs.items()):
-                is_wanted = link in self.hunt.open and link not in self.proved and self._failures[link] < _PATIENCE
+                is_wanted = link in self.hunt.unproved and self._failures[link] < _PATIENCE
                 if not is_wanted or next(climb, False) is False:
                     del climbs[link]
                 yield
